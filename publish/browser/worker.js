@@ -6,7 +6,7 @@ const SITE_PACKAGES = "/lib/python3.12/site-packages/";
 const network = self.fetch.bind(self);
 const FILES = "/files/";
 const pages = new Set();
-let pyodide, bridge, starting;
+let pyodide, ask, starting;
 
 const tellAll = (message) => pages.forEach((page) => page.postMessage(message));
 
@@ -60,7 +60,7 @@ async function start(listing) {
   for (const [name, file] of files) if (name.endsWith(".pack")) unpack(await file);
   files.clear();
   pyodide.pyimport("gc").disable(); // the imports leave next to no garbage, so bridge.py waits for them
-  bridge = pyodide.pyimport("bridge");
+  ask = pyodide.pyimport("bridge").answer;
 }
 
 /** Python's own errors come back as data, so this one is the runtime's, and nothing can go on. */
@@ -86,7 +86,7 @@ async function answer(page, { start: listing, leave, name, request, files }) {
     return page.postMessage({ ready: true });
   }
   place(files);
-  page.postMessage({ answer: bridge.answer(name, JSON.stringify(request)) });
+  page.postMessage({ answer: ask(name, JSON.stringify(request)) });
 }
 
 function serve(page) {

@@ -50,7 +50,7 @@ def phasor(name: str, value: Any) -> complex:
 def nonzero(name: str, value: Any) -> NDArray[np.complex128]:
     """Return finite complex numbers that are safe to divide by."""
     array = phasors(name, value)
-    if (array == 0).any():
+    if not (np.count_nonzero(array) == array.size if array.ndim else array):
         raise ValueError(f"{name} must not be zero, because the result divides by it")
     return array
 

@@ -13,8 +13,8 @@ def k0(*, z1: ArrayLike, z0: ArrayLike) -> Any:
     >>> k0(z1=2j, z0=8j)
     (1+0j)
     """
-    positive = _checks.nonzero("z1", z1)
-    factor = (_checks.phasors("z0", z0) - positive) / (3 * positive)
+    positive = _checks.nonzero("z1", z1)[()]
+    factor = (_checks.phasors("z0", z0)[()] - positive) / (3 * positive)
     return factor if factor.ndim else complex(factor)
 
 

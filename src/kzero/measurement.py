@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
-from .phasors import largest, to_sequence, without_rounding
+from .phasors import largest, sequence_of, without_rounding
 
 #: The six loops that a distance relay measures: three ground loops, then three phase loops.
 LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
@@ -17,14 +17,21 @@ LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
 def loop_of(abc: NDArray[np.complex128], loop: str) -> NDArray[np.complex128]:
     """Return one phase's value for a ground loop, or the difference of two for a phase loop."""
     _checks.one_of("loop", loop, LOOPS)
-    first = abc[..., "ABC".index(loop[0])]
+    first = abc[..., "ABC".index(loop[0])][()]
     if loop[1] == "G":
         return first
-    return without_rounding(first - abc[..., "ABC".index(loop[1])], largest(abc))
+    return without_rounding(first - abc[..., "ABC".index(loop[1])][()], largest(abc))
+
+
+def _sum(abc: NDArray[np.complex128]) -> Any:
+    phases = abc.T
+    return (phases[0] + phases[1] + phases[2]).T
 
 
 def quotient(top: Any, bottom: Any) -> Any:
     """Return top/bottom, which is infinite wherever `bottom` is zero."""
+    if isinstance(bottom, np.complex128) and bottom and isinstance(top, complex):
+        return top / bottom  # numpy is slow for one
     dead = np.asarray(bottom) == 0
     with np.errstate(invalid="ignore"):
         return np.where(dead, np.inf, top / np.where(dead, 1, bottom))[()]
@@ -62,7 +69,22 @@ class Measurement:
         if isinstance(mutual, np.ndarray):
             mutual = np.broadcast_to(mutual, self.v.shape[:-1])[index]
         where = (*np.index_exp[index], slice(None))
-        return Measurement(self.v[where], self.i[where], _mutual=mutual)
+        return Measurement._of(self.v[where], self.i[where], mutual)
+
+    @staticmethod
+    def _of(v: Any, i: Any, mutual: Any = 0) -> "Measurement":
+        """Return a measurement of arrays that need no check: complex, finite and of one shape."""
+        seen = object.__new__(Measurement)
+        vars(seen).update(v=v, i=i, _mutual=mutual, _known=None)
+        return seen
+
+    def _copy(self) -> "Measurement":
+        return Measurement._of(self.v.copy("K"), self.i.copy("K"), self._mutual)
+
+    @property
+    def _key(self) -> Any:
+        mutual = np.asarray(self._mutual)
+        return self.v.shape, self.v.tobytes(), self.i.tobytes(), mutual.shape, mutual.tobytes()
 
     def _keeping(self) -> "Measurement":
         """Return a copy that works each thing out once, for a job in which no array can change."""
@@ -81,11 +103,11 @@ class Measurement:
 
     @property
     def _v012(self) -> Any:
-        return self._once("v012", lambda: to_sequence(self.v))
+        return self._once("v012", lambda: sequence_of(self.v))
 
     @property
     def _i012(self) -> Any:
-        return self._once("i012", lambda: to_sequence(self.i))
+        return self._once("i012", lambda: sequence_of(self.i))
 
     @property
     def _amps(self) -> Any:
@@ -96,17 +118,17 @@ class Measurement:
         return self._once("volts", lambda: largest(self.v))
 
     def _minus(self, other: "Measurement") -> "Measurement":
-        return self._once(other, lambda: Measurement(self.v - other.v, self.i - other.i)._keeping())
+        return self._once(other, lambda: self._of(self.v - other.v, self.i - other.i)._keeping())
 
     @property
     def ir(self) -> Any:
         """The residual current IR = IA + IB + IC = 3·I0, in amperes."""
-        return self._once("ir", lambda: without_rounding(self.i.sum(axis=-1), self._amps)[()])
+        return self._once("ir", lambda: without_rounding(_sum(self.i), self._amps))
 
     @property
     def vr(self) -> Any:
         """The residual voltage VA + VB + VC = 3·V0, in volts."""
-        return without_rounding(self.v.sum(axis=-1), self._volts)[()]
+        return without_rounding(_sum(self.v), self._volts)
 
     def with_mutual(self, *, k0m: complex, ir: ArrayLike) -> "Measurement":
         """Return this measurement with k0M·IR of a parallel circuit added to its ground loops."""
@@ -114,11 +136,11 @@ class Measurement:
 
     def loop_voltage(self, loop: str) -> Any:
         """Return VA for loop "AG", or VB − VC for loop "BC", in volts."""
-        return self._once(("v", loop), lambda: loop_of(self.v, loop)[()])
+        return self._once(("v", loop), lambda: loop_of(self.v, loop))
 
     def loop_current(self, loop: str, *, k0: ArrayLike | None = None) -> Any:
         """Return IA + k0·IR for loop "AG", or IB − IC for loop "BC", in amperes."""
-        current = self._once(("i", loop), lambda: loop_of(self.i, loop)[()])
+        current = self._once(("i", loop), lambda: loop_of(self.i, loop))
         if loop[1] != "G":
             return current
         if k0 is None:
@@ -126,8 +148,8 @@ class Measurement:
 
         def compensated() -> Any:
             seen = self._keeping()
-            total = current + _checks.phasors("k0", k0) * seen.ir + self._mutual
-            return without_rounding(total, seen._amps)[()]
+            total = current + _checks.phasors("k0", k0)[()] * seen.ir + self._mutual
+            return without_rounding(total, seen._amps)
 
         return self._once((loop, k0), compensated) if isinstance(k0, complex) else compensated()
 

@@ -45,20 +45,40 @@ def angle(phasor: ArrayLike) -> Any:
     return degrees if np.ndim(degrees) else float(degrees)
 
 
-def largest(abc: NDArray[Any]) -> NDArray[np.float64]:
+def largest(abc: NDArray[Any]) -> Any:
     """Return the largest magnitude of three phasors, along the last axis."""
     size = np.abs(abc)
+    if size.ndim == 1:  # numpy is slow for one
+        return size[size.argmax()]
     return np.maximum(np.maximum(size[..., 0], size[..., 1]), size[..., 2])
 
 
-def without_rounding(total: Any, size: Any) -> NDArray[np.complex128]:
+def anywhere(condition: Any) -> bool:
+    """Return whether a condition holds at any point of a sweep. It is quicker than `any` for few."""
+    return bool(np.count_nonzero(condition) if condition.ndim else condition)
+
+
+def without_rounding(total: Any, size: Any) -> Any:
     """Return a sum of terms of this `size`, made exactly zero where only rounding is left of it."""
-    return np.where(abs(total) <= ROUNDING * size, 0j, total)
+    small = abs(total) <= ROUNDING * size
+    if isinstance(small, np.ndarray):
+        return np.where(small, 0j, total)
+    return np.complex128(0 if small else total)
 
 
 def _transform(values: NDArray[np.complex128], matrix: Any) -> NDArray[np.complex128]:
-    sums = values @ matrix if values.size < UNTHREADED else np.einsum("...j,jk", values, matrix)
-    return without_rounding(sums, largest(values)[..., None])
+    if values.ndim == 1:
+        return without_rounding(values @ matrix, largest(values))
+    # A sweep's phases lie one after another in memory, and its sequences should too.
+    phases = values.reshape(-1, 3).T
+    thin = values.size < UNTHREADED
+    sums = matrix @ phases if thin else np.einsum("kj,jp->kp", matrix, phases, order="C")
+    return without_rounding(sums, largest(phases.T)).T.reshape(values.shape)
+
+
+def sequence_of(abc: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """Do as `to_sequence` does, for phasors that have been checked."""
+    return _transform(abc, _INVERSE)
 
 
 def to_sequence(abc: ArrayLike) -> NDArray[np.complex128]:
@@ -69,8 +89,7 @@ def to_sequence(abc: ArrayLike) -> NDArray[np.complex128]:
     >>> to_sequence([3, 0, 0]).real
     array([1., 1., 1.])
     """
-    values = _checks.three_phase("abc", abc)
-    return _transform(values, _INVERSE)
+    return sequence_of(_checks.three_phase("abc", abc))
 
 
 def to_phase(sequence: ArrayLike) -> NDArray[np.complex128]:

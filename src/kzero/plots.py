@@ -68,8 +68,12 @@ def _add_line(ax: Any, z: Any, **properties: Any) -> None:
         ax.autoscale_view()
 
 
+def _limits(ax: Axes) -> list[list[float]]:
+    return ax.viewLim.get_points().T.tolist()
+
+
 def _in_points(ax: Axes, z: complex) -> complex:
-    x, y = getattr(ax, "to_points", ax.transData).transform((z.real, z.imag)).tolist()
+    x, y = getattr(ax, "to_points", ax.transData.transform)(np.array([z.real, z.imag])).tolist()
     return complex(x, y) * 72 / ax.figure.dpi
 
 
@@ -112,13 +116,13 @@ def plot_point(ax: Axes, z: complex, label: str = "", *, style: str | None = Non
     """
     color, _, marker = look(style, label, "plain")
     z, face, edge = complex(z), color, "white"
-    (left, right), (low, high) = sorted(ax.get_xlim()), sorted(ax.get_ylim())
+    (left, right), (low, high) = map(sorted, _limits(ax))
     if not cmath.isfinite(z):
         z, label = complex(np.nan, np.nan), label and f"{label} (no current)"
-    elif not (ax.get_autoscale_on() or left <= z.real <= right and low <= z.imag <= high):
+    elif not (left <= z.real <= right and low <= z.imag <= high or ax.get_autoscale_on()):
         if ax.get_aspect() == 1 and left < 0 < right and low < 0 < high:  # keep its angle
             z /= max(z.real / left, z.real / right, z.imag / low, z.imag / high)
-        z = complex(np.clip(z.real, left, right), np.clip(z.imag, low, high))
+        z = complex(min(max(z.real, left), right), min(max(z.imag, low), high))
         face, edge, label = "white", color, label and f"{label} (off the plot)"
     marks = {"marker": marker, "ms": 12 if marker == "*" else 8.5, "mfc": face, "mec": edge}
     _add_line(ax, z, ls="", mew=1.0, zorder=5, clip_on=False, label=label, **marks)
@@ -142,7 +146,7 @@ def plot_phasor(
     """
     color = look(style, label, "plain")[0]
     z, start = complex(z), complex(start)
-    (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
+    (left, right), (low, high) = _limits(ax)
     tip, head = start + z, cmath.rect(0.028 * (right - left), cmath.phase(z))
     head *= min(1, abs(z) / abs(head) / 1.5)
     barbs = [tip - head * (1 + 0.38j), tip, tip - head * (1 - 0.38j)]
@@ -180,8 +184,8 @@ def _label(ax: Axes, z: complex, text: str, color: str, side: float) -> None:
     lines = text.split("\n")
     half = complex(2.9 * max(map(len, lines)) + 1, 5.7 * len(lines))
     anchor, scale = _in_points(ax, z), 72 / ax.figure.dpi
-    left, low, right, high = np.multiply(ax.bbox.extents, scale).tolist()
-    taken = [other.room for other in ax.texts if isinstance(other, Label)]
+    left, low, right, high = (ax.bbox.get_points() * scale).ravel().tolist()
+    taken = [other.room for other in ax._children if isinstance(other, Label)]  # type: ignore[attr-defined]
 
     def spot(angle: float, gap: float) -> complex:
         way = cmath.rect(1, angle)

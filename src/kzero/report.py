@@ -4,6 +4,7 @@ import cmath
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
+from math import degrees
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,7 @@ def fmt(
     number = (
         complex(value) * (100 if unit == "%" else 1) if cmath.isfinite(complex(value)) else None
     )
-    is_complex = np.iscomplexobj(value)
+    is_complex = not isinstance(value, float) and np.iscomplexobj(value)
     if number is None:
         if np.isnan(value):
             return "undefined"
@@ -68,7 +69,7 @@ def fmt(
         r, x = (0 if abs(p) < 1e-11 * abs(number) else p for p in (number.real, number.imag))
         text = f"{write(r)} {'−' if x < 0 else '+'} j{write(abs(x))}"
     else:
-        angle = _fixed(round(float(np.angle(number, deg=True)), 9), max(1, digits - 2))
+        angle = _fixed(round(degrees(cmath.phase(number)), 9), max(1, digits - 2))
         text = f"{write(abs(number))}∠{angle[1:] if angle.startswith('−180') else angle}°"
     return text + unit if unit in ("", "%", "°") else f"{text} {unit}"
 

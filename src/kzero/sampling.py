@@ -55,7 +55,7 @@ class Waves:
         The filters are those of `kzero.waveforms.phasors`.
         """
         both = waveforms.phasors(np.hstack([self.v, self.i]), self.per_cycle, filter=filter)
-        return self.time[-len(both) :], Measurement(both[:, :3], both[:, 3:])
+        return self.time[-len(both) :], Measurement._of(both[:, :3], both[:, 3:])
 
 
 def _quarters(per_cycle: int) -> int:

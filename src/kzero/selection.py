@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 
 from . import _checks
 from .measurement import Measurement
-from .phasors import balanced, largest, to_sequence
+from .phasors import anywhere, balanced, largest, sequence_of
 
 __all__ = ["fault_type", "pair_changes"]
 
-_PAIRS = np.array(["AB", "BC", "CA"])
-_EARTHED = np.array(["ABG", "BCG", "CAG"])
-_SINGLE = np.array(["CG", "AG", "BG"])  # the fault that leaves each pair alone
+KINDS = ("AB", "BC", "CA", "ABG", "BCG", "CAG", "CG", "AG", "BG", "ABC")
+_EARTHED, _SINGLE, _THREE = 3, 6, 9  # where each sort starts. A single one leaves that pair alone
+_TURNS = balanced(1)[[2, 0, 1]]
 
 _SAG = 0.1  # of the voltage before: more than switching or a change of load causes
 _PICKUP = 0.04  # of the rated current: the least change that counts
@@ -34,6 +34,17 @@ def _pairs(abc: NDArray[np.complex128]) -> NDArray[np.complex128]:
     return abc - abc[..., [1, 2, 0]]
 
 
+def _split(three: NDArray[np.complex128]) -> list[Any]:
+    return [three[..., n][()] for n in range(3)]
+
+
+def _checked(seen: Measurement, before: Measurement) -> tuple[Measurement, Measurement]:
+    for name, value in (("seen", seen), ("before", before)):
+        if not isinstance(value, Measurement):
+            raise TypeError(f"{name} must be a Measurement, not {value!r}")
+    return seen._keeping(), before._keeping()
+
+
 def _alive(seen: Measurement, before: Measurement) -> Any:
     """Return whether there was a voltage before. There is none when a line closes onto a fault."""
     return before._volts > 0.5 * seen._volts
@@ -41,9 +52,6 @@ def _alive(seen: Measurement, before: Measurement) -> Any:
 
 def _change(seen: Measurement, before: Measurement) -> NDArray[np.complex128]:
     """Return the change in the voltages or in the currents, whichever is the better witness."""
-    for name, value in (("seen", seen), ("before", before)):
-        if not isinstance(value, Measurement):
-            raise TypeError(f"{name} must be a Measurement, not {value!r}")
     change = seen._minus(before)
     dv, di = change.v, change.i
     swing, volts = largest(_pairs(dv)), largest(_pairs(before.v))
@@ -63,7 +71,7 @@ def pair_changes(seen: Measurement, before: Measurement) -> NDArray[np.float64]:
     >>> pair_changes(Measurement(v=before.v, i=[10, 0, 0]), before)
     array([1., 0., 1.])
     """
-    return _shares(_change(seen, before))
+    return _shares(_change(*_checked(seen, before)))
 
 
 def _shares(change: NDArray[np.complex128]) -> NDArray[np.float64]:
@@ -82,18 +90,18 @@ def _earthed(seen: Measurement, before: Measurement, pickup: float) -> Any:
 
 def _faulted(seen: Measurement, before: Measurement, rated: float) -> Any:
     """Return whether the change is a short circuit, and not switching, load or a blown PT fuse."""
-    pickup, load = _PICKUP * rated, largest(before.i)
-    rise = largest(seen.i) - load
+    pickup, load = _PICKUP * rated, before._amps
+    rise = seen._amps - load
     sag = np.zeros((), dtype=bool)
     for now, then in ((seen.v, before.v), (_pairs(seen.v), _pairs(before.v))):
         sag = sag | (np.abs(then) - np.abs(now) > _SAG * largest(then)[..., None]).any(axis=-1)
     sag = sag & _alive(seen, before)
-    now, then = to_sequence(seen.i), to_sequence(before.i)
+    now, then = seen._i012, before._i012
     growth = np.abs(now) - np.abs(then)
     unbalance = np.maximum(growth[..., 0], growth[..., 2]) > pickup
     # Load is drawn nearly in phase with the voltage, and fault current nearly in quadrature.
-    power = to_sequence(seen.v)[..., 1] * np.conj(now - then)[..., 1]
-    moved = largest(seen.v - before.v) > _SAG * largest(before.v)
+    power = seen._v012[..., 1] * np.conj(now - then)[..., 1]
+    moved = seen._minus(before)._volts > _SAG * before._volts
     stepped = (np.abs(now - then)[..., 1] > rated) & (rise > pickup)
     surge = stepped & ((np.abs(power.imag) >= np.abs(power.real)) | moved)
 
@@ -101,21 +109,26 @@ def _faulted(seen: Measurement, before: Measurement, rated: float) -> Any:
     # An open pole has the bus's voltage or next to none, according to which side its PT is on.
     stopped = stopped & (np.abs(np.abs(seen.v) - 0.55 * np.abs(before.v)) > 0.25 * np.abs(before.v))
     opened = stopped.any(axis=-1) & (rise < np.maximum(0.5 * load, pickup))
-    fuse = (load > pickup) & (largest(seen.i - before.i) < 0.03 * load)
-    dead = (largest(seen.v) < 0.05 * largest(before.v)) & (largest(seen.i) < pickup)
+    fuse = (load > pickup) & (seen._minus(before)._amps < 0.03 * load)
+    dead = (seen._volts < 0.05 * before._volts) & (seen._amps < pickup)
     return (sag | unbalance | surge) & ~(opened | fuse | dead)
 
 
 def best_fit(seen: Measurement, before: Measurement, rated: float) -> Any:
     """Return the type that best fits the change, given that it is a fault."""
+    return np.take(KINDS, best_number(seen._keeping(), before._keeping(), rated))
+
+
+def best_number(seen: Measurement, before: Measurement, rated: float) -> Any:
+    """Return the place of `best_fit` in `KINDS`, which is quicker to compare than its name."""
     shares = _shares(witness := _change(seen, before))
     quiet, busy = shares.argmin(axis=-1), shares.argmax(axis=-1)
     earthed = _earthed(seen, before, _PICKUP * rated)
-    zero, positive, negative = np.moveaxis(to_sequence(witness), -1, 0)
+    zero, positive, negative = _split(sequence_of(witness))
 
     # Machines and converters have Z2 ≠ Z1, which stirs the quiet pair. But the three sequences
     # of a single faulted phase still change nearly in step.
-    turn = balanced(1)[(quiet + 2) % 3]
+    turn = _TURNS[quiet]
     one, two = positive * turn, negative * np.conj(turn)
     # An inverter turns the positive sequence far more than the other two, and can quieten a pair
     # of a BCG fault. So where there is zero sequence, its angle to the negative counts for most.
@@ -124,16 +137,15 @@ def best_fit(seen: Measurement, before: Measurement, rated: float) -> Any:
     doubted = told & (skew > 35)
     # A series capacitor turns the zero sequence of one witness, so the other may vouch for it.
     change = seen._minus(before)
-    for parts in (change._v012, change._i012) if doubted.any() else ():
-        z, p, n = np.moveaxis(parts, -1, 0)
+    for parts in (change._v012, change._i012) if anywhere(doubted) else ():
+        z, p, n = _split(parts)
         alike = np.abs(p * turn - n * np.conj(turn)) < 0.35 * np.abs(n)
         doubted = doubted & ~(alike & (np.abs(np.angle(z * np.conj(n) * turn, deg=True)) < 25))
     still = shares.min(axis=-1) < np.where(doubted, _QUIET / 3, _QUIET)
     single = still | told & (skew < 25) & (lead < 60)
     three = np.abs(negative) < np.where(earthed, 0.07, 0.25) * np.abs(positive)
 
-    kind = np.where(earthed, _EARTHED[busy], _PAIRS[busy])
-    return np.where(three, "ABC", np.where(single, _SINGLE[quiet], kind))
+    return np.where(three, _THREE, np.where(single, _SINGLE + quiet, _EARTHED * earthed + busy))[()]
 
 
 def fault_type(seen: Measurement, before: Measurement, *, rated: float = 5) -> Any:
@@ -159,6 +171,7 @@ def fault_type(seen: Measurement, before: Measurement, *, rated: float = 5) -> A
     ('CAG', 'none')
     """
     rated = _checks.positive("rated", rated)
+    seen, before = _checked(seen, before)
     kind = best_fit(seen, before, rated)
     kind = np.where(_faulted(seen, before, rated), kind, "none")
     return kind if kind.ndim else str(kind)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from . import _checks
@@ -58,6 +59,7 @@ def style(name: str) -> dict[str, Any]:
     return {"color": color, "linestyle": dash}
 
 
+@lru_cache(maxsize=256)
 def look(name: str | None, label: str, default: str) -> tuple[str, str, str]:
     """Return colour, dash and marker: of `name`, else of the name that starts `label`."""
     if name is None:

@@ -1,5 +1,6 @@
 """The relay's filters, Fourier and cosine, which turn any array of samples into phasors."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -39,12 +40,15 @@ def phasors(samples: ArrayLike, per_cycle: int, *, filter: str = "dft") -> NDArr
             f"samples must fill the {filter} filter's window of {len(weights)} along axis 0, "
             f"but its shape is {values.shape}"
         )
-    turning = sliding_window_view(values, len(weights), axis=0) @ weights
+    # Time goes last in memory, where numpy is quickest, and real weights spare a complex copy.
+    windows = sliding_window_view(np.ascontiguousarray(values.T), len(weights), axis=-1)
+    turning = (windows @ weights.view(float).reshape(-1, 2)).view(complex)[..., 0]
     # Each window starts one sample later than the last, so its angle must be turned back as much.
-    back = np.exp(-2j * np.pi * np.arange(len(turning)) / count)
-    return (turning.T * back).T
+    back = np.exp(-2j * np.pi * np.arange(turning.shape[-1]) / count)
+    return (turning * back).T
 
 
+@lru_cache(maxsize=8)
 def _weights(count: int, filter: str) -> NDArray[Any]:
     """Return the complex weight of each sample in a window, oldest first."""
     step, scale = 2 * np.pi / count, np.sqrt(2) / count

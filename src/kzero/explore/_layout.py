@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..network import Coupling, Inverter, Network, SeriesCapacitor, Source, Transformer
 from ..network.parts import Series
 
@@ -30,6 +32,24 @@ def ohms(part: Any) -> float:
         return abs(part.z1)
     z = part._impedance()
     return abs(z.trace() / 2 - z.sum() / 6)
+
+
+def is_stray(part: Any) -> bool:
+    """Return whether a shunt is only a model's path for negative sequence, and no load."""
+    return bool(getattr(part, "z2", None)) and not part.emf and abs(part.z1) > 1e3 * abs(part.z2)
+
+
+def looks(part: Any) -> Any:
+    """Return all that a strip reads from a part. Networks that look alike can share a layout."""
+    if isinstance(part, Coupling):
+        return part.first, part.second, bool(part.z0m)
+    if isinstance(part, Series):
+        own: Any = bool(np.any(part.xc)) if isinstance(part, SeriesCapacitor) else ohms(part)
+    elif isinstance(part, Source):
+        own = bool(part.emf), is_stray(part)
+    else:
+        own = getattr(part, "group", None)
+    return type(part), part.name, part.buses, own
 
 
 class Layout:

@@ -14,6 +14,7 @@ from matplotlib.artist import Artist
 from matplotlib.colors import to_hex, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
+from matplotlib.patches import Polygon
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
@@ -35,6 +36,7 @@ class MarkWriter:
         box = ax.bbox
         self._ax, self._box, self._width, self._height = ax, box.bounds, width, height
         self._flip = Affine2D().scale(1, -1).translate(0, height)
+        self._data = ax.transData
         self.definitions = (
             f'<clipPath id="axes"><rect x="{box.x0:.2f}" y="{height - box.y1:.2f}" '
             f'width="{box.width:.2f}" height="{box.height:.2f}"/></clipPath>'
@@ -42,29 +44,31 @@ class MarkWriter:
 
     def write(self, artist: Artist) -> str | None:
         """Return the SVG of `artist`, or None if it is not plain."""
+        if type(artist) is Line2D:
+            return self._plain_line(artist)
         if isinstance(artist, Label):
             return self._label(artist)
-        if isinstance(artist, Outline) and artist.get_data_transform() is self._ax.transData:
-            return self._outline(artist)
+        patch: Any = artist
+        filled = type(patch) is Polygon and hasattr(patch, "written") and not patch.stale
+        if (filled or isinstance(patch, Outline)) and patch.get_data_transform() is self._data:
+            return self._outline(patch)
         if isinstance(artist, Handle):
             knob, *track = ((z.conjugate() + 1j * self._height, v) for z, v in artist.stops)
             return grip(knob[0], artist.control, list(pairwise(track)))
-        if type(artist) is not Line2D:
-            return None
+        return None
+
+    def _plain_line(self, line: Any) -> str | None:
         # Lines that were stamped from one model, and not changed since, share its paint.
-        line: Any = artist
-        stamped = not line.stale and hasattr(line, "points")
+        stamped = not line._stale and hasattr(line, "points")
         known = line.written if stamped else {}
         if "paint" not in known:
             known["paint"] = _paint_of(line) if self._is_plain(line) else None
         if known["paint"] is None:
             return None
-        if not stamped or line._transform is not self._ax.transData:
+        if not stamped or line._transform is not self._data:
             return self._line(line.get_transform().transform(line.get_xydata()), *known["paint"])
         key = self, known["paint"], line.points.tobytes()
-        return kept(
-            key, lambda: self._line(self._ax.to_points.transform(line.points), *known["paint"])
-        )
+        return kept(key, lambda: self._line(self._ax.to_points(line.points), *known["paint"]))
 
     def _is_plain(self, line: Line2D) -> bool:
         marker, box = line.get_marker(), line.get_clip_box()
@@ -97,17 +101,17 @@ class MarkWriter:
         )
         return "".join(_STEPS[path.codes[:-1]]) % tuple(path.vertices[:-1].ravel().tolist())
 
-    def _outline(self, zone: Outline) -> str | None:
+    def _outline(self, zone: Outline | Polygon) -> str | None:
         data = np.asarray(zone.get_path().vertices)
         course = kept((self, data.tobytes()), lambda: self._polygon(data))
         style = f"fill:{_hex(zone.get_facecolor())};{_stroke(zone, _hex(zone.get_edgecolor()))}"
         return course and f'<path d="M{course}z" style="{style};stroke-linejoin:miter"{_CLIPPED}/>'
 
     def _polygon(self, data: Any) -> str | None:
-        points = self._ax.to_points.transform(data)
+        points = self._ax.to_points(data)
         if len(points) < 3 or not np.abs(points).max() < _FAR:
             return None
-        corners = self._flip.transform(points[:-1])  # the last one only closes the path
+        corners = points[:-1] * (1, -1) + (0, self._height)  # the last one only closes the path
         return "%.2f " * corners.size % tuple(corners.ravel().tolist())
 
     def _label(self, label: Label) -> str:

@@ -9,7 +9,7 @@ from itertools import count
 from math import log10
 
 from . import _notebook
-from ._one_line import WIDTH
+from ._places import WIDTH
 from ._svg import with_prefix
 from .controls import LONGEST_ENTRY, Choice, Control, Slider, Toggle
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..network import Earth, Fault, GroundingBank, Open, SeriesCapacitor
+from ..network._memory import kept
 from ..styles import INK, look
 from . import _symbols as draw
-from ._layout import Layout, Link
+from ._layout import Layout, Link, is_stray
+from ._places import BREAKER, WIDTH, End, Places, across
 from ._symbols import ALARM, GREY, GRIP, LETTER
 
-WIDTH = 460
-_MARGIN, _LANE, _BREAKER = 42, 14, 14
+_LANE = 14
 _ZERO, _NEGATIVE = (look(name, "", "")[0] for name in ("zero", "negative"))
-End = tuple[str, str]  # a part's name, and one of its buses
 
 
 @dataclass
@@ -33,27 +33,22 @@ class Band:
     stops: bool  # at the last bus, if it gets so far
 
 
-def _is_stray(part: Any) -> bool:
-    """Return whether a shunt is only a model's path for negative sequence, and no load."""
-    return bool(getattr(part, "z2", None)) and not part.emf and abs(part.z1) > 1e3 * abs(part.z2)
-
-
 class OneLine:
     """Gathers what a strip shows, and writes it."""
 
     def __init__(
         self, layout: Layout, events: list[Any], drag: str, spans: Mapping[str, tuple[float, float]]
     ) -> None:
-        self.layout, self.events, self.drag, self.spans = layout, events, drag, spans
+        self.layout, self.drag, self.spans = layout, drag, spans
         self.relays: dict[End, tuple[str, bool | None]] = {}  # its label, and whether it trips
         self.buttons: dict[End, tuple[str, str]] = {}  # a control, and what a click sets it to
         self.flows: dict[End, tuple[float, str]] = {}  # into the line, as a share of the largest
         self.flow_label = ""
         self.bands: list[Band] = []
         self.cables: set[str] = set()
-        wide = WIDTH - 2 * _MARGIN - 28 * bool(layout.ties)  # a tie's current is written beside it
-        self.x = {node: _MARGIN + x * wide for node, x in layout.x.items()}
+        self.x = across(layout)
         self.faults: list[Any] = [event for event in events if isinstance(event, Fault)]
+        self.earthed = {(event.line, event.bus) for event in events if isinstance(event, Earth)}
         self.opened: dict[End, str] = {}
         for event in events:
             if isinstance(event, Open):
@@ -72,18 +67,28 @@ class OneLine:
             lanes = sum(band.start[0].row == row for band in self.bands) + bool(self.flow_label)
             y += max(4 + _LANE * lanes, 5)
         height = y + (6 if self.bands or self.flow_label else 12)
+        marked = frozenset([*self.opened, *self.relays, *self.buttons])
+        plan = self.layout, tuple(self.y), marked, frozenset(self.buttons)
+        self.places = kept(plan, lambda: Places(*plan))
         self.struck = {fault: self._place(fault) for fault in self.faults}
         said = [f"{f.kind} fault on {f.bus or f'line {f.line} at {f.m:.0%}'}" for f in self.faults]
         said += [f"Lines {p.first} and {p.second} are coupled" for p in self.layout.mutual]
         said += [f"{line} is open at {bus}" for line, bus in self.opened]
         said += [f"The relay at {bus} trips" for (_, bus), (_, up) in self.relays.items() if up]
         said = ["One-line diagram", *said, *(band.words for band in self.bands)]
-        body = [*self._couplings(), *self._bands(), *self._lines(), *self._buses()]
+        # Only where the faults and the bands are can move the network's own labels.
+        rows = tuple(band.start[0].row for band in self.bands)
+        given = (*self.struck.values(),), (*self.opened.items(),), (*self.relays,), (*self.cables,)
+        under, over = kept((self.places, rows, bool(self.flow_label), given), self._network)
+        body = [under, *self._bands(), over]
         body += [*self._breakers(), *self._flows(), *self._faults()]
         return height, (
             f'<svg class="kz-system" viewBox="0 0 {WIDTH} {height:g}" role="img" font-size="10" '
             f'aria-label="{escape(". ".join(said))}.">{"".join(body)}</svg>'
         )
+
+    def _network(self) -> tuple[str, str]:
+        return "".join(self._couplings()), "".join([*self._lines(), *self._buses()])
 
     def legend(self) -> str:
         """Return the legend's items for the arrows, and for each breaker that is not plain."""
@@ -104,47 +109,6 @@ class OneLine:
     @property
     def _flow_color(self) -> str:
         return _NEGATIVE if "I2" in self.flow_label else _ZERO
-
-    def _rows(self, node: str) -> list[float]:
-        return sorted({self.y[link.row] for link in self.layout.touching(node)})
-
-    def _tip(self, link: Link, node: str) -> complex:
-        """Return where a link meets a bus. A tie runs down the page, beside its buses."""
-        if link not in self.layout.ties:
-            return complex(self.x[node], self.y[link.row])
-        own, other = self._rows(node), self._rows(link.other(node))
-        return complex(self.x[node] + 13, own[-1] + 6 if own < other else own[0] - 6)
-
-    def _beside(self, tie: Link) -> complex:
-        """Return the place for a tie's arrow and words, clear of any breaker."""
-        switched = any(self._inset(tie, bus) for bus in tie.part.buses)
-        return (self._tip(tie, tie.left) + self._tip(tie, tie.right)) / 2 + (15 if switched else 7)
-
-    def _way(self, link: Link, node: str) -> complex:
-        step = self._tip(link, link.other(node)) - self._tip(link, node)
-        return step / abs(step) if step else 1
-
-    def _on(self, line: str, m: float) -> complex:
-        """Return the place that is `m` along a line, between its breakers."""
-        link = self.layout.lines[line]
-        first, second = (
-            self._tip(link, bus) + self._way(link, bus) * self._clearance(link, bus)
-            for bus in link.part.buses
-        )
-        return first + m * (second - first)
-
-    def _clearance(self, link: Link, bus: str) -> float:
-        """Return how near to a bus a fault is drawn: clear of the breaker, and of its handle."""
-        return 1.85 * self._inset(link, bus) + 9 * ((link.part.name, bus) in self.buttons)
-
-    def _inset(self, link: Link, bus: str) -> float:
-        """Return how far a link's breaker is from `bus`, or 0 if it has none."""
-        end = link.part.name, bus
-        if end in self.opened or end in self.relays or end in self.buttons:
-            return _BREAKER
-        bare = bus in self.layout.taps or link in self.layout.ties
-        short = abs(self.x[link.right] - self.x[link.left]) < 30
-        return 0 if bare or short or link.part.name not in self.layout.lines else _BREAKER
 
     def _couplings(self) -> Iterator[str]:
         marked = set()  # one mark serves the sections of a tapped pair
@@ -167,18 +131,20 @@ class OneLine:
         layout = self.layout
         for link in layout.links:
             left, right, name = (
-                self._tip(link, link.left),
-                self._tip(link, link.right),
+                self.places.tip[link, link.left],
+                self.places.tip[link, link.right],
                 link.part.name,
             )
             dead = all(len(set(self.opened.get((name, b), ""))) == 3 for b in link.part.buses)
             if link in layout.ties:
                 yield draw.path(left - 13, f"h13V{right.imag:.1f}h-13", 1.6)
                 flows = (name, link.left) in self.flows
-                yield draw.text(self._beside(link) + (7 - 6j) * flows - 2, name, 1, GREY)
+                yield draw.text(self.places.beside(link) + (7 - 6j) * flows - 2, name, 1, GREY)
                 continue
             if cable := name in self.cables:
-                yield draw.path(self._on(name, 0), f"H{self._on(name, 1).real:.1f}", 6, "#bbbbbb")
+                yield draw.path(
+                    self.places.on(name, 0), f"H{self.places.on(name, 1).real:.1f}", 6, "#bbbbbb"
+                )
             yield draw.path(left, f"H{right.real:.1f}", 1.6, "#999999" if dead else INK)
             if isinstance(link.part, SeriesCapacitor):
                 yield draw.capacitor((left + right) / 2 + 8, not np.any(link.part.xc))
@@ -191,10 +157,10 @@ class OneLine:
                 if not hidden and not flagged:
                     yield draw.text(middle - 8j - 2j * cable, "Cable" if cable else words, 0, GREY)
         for hub, part in layout.hubs.items():
-            at = complex(self.x[hub], (rows := self._rows(hub))[0])
+            at = complex(self.x[hub], (rows := self.places.rows[hub])[0])
             yield draw.path(at, f"V{rows[-1]:.1f}", 1.6) + draw.path(at - 12, "h24", 4, "#fff")
             level = [k for k in layout.touching(hub) if self.y[k.row] == rows[0]]
-            sides = {k.other(hub): 5.5 * self._way(k, hub) for k in level}
+            sides = {k.other(hub): 5.5 * self.places.way[k, hub] for k in level}
             for bus, (kind, _) in zip(part.buses, part.windings, strict=True):
                 yield draw.winding(at + sides.get(bus, -10j), kind)
 
@@ -203,13 +169,13 @@ class OneLine:
         for bus, parts in layout.at.items():
             if bus not in self.x:
                 continue
-            x, rows, links = self.x[bus], self._rows(bus), layout.touching(bus)
+            x, rows, links = self.x[bus], self.places.rows[bus], layout.touching(bus)
             top, tap = complex(x, rows[0]), bus in layout.taps
             if tap:
                 yield draw.path(top, f"V{rows[-1]:.1f}", 1.6) + draw.ring(top, 1.8, fill=INK)
             else:
                 yield draw.path(top - 10j, f"V{rows[-1] + 10:.1f}", 3.6)
-            shunts = [part for part in parts if len(part.buses) == 1 and not _is_stray(part)]
+            shunts = [part for part in parts if len(part.buses) == 1 and not is_stray(part)]
             free = [-1] * all(k.left == bus for k in links) + [1] * all(
                 k.right == bus for k in links
             )
@@ -248,21 +214,21 @@ class OneLine:
     def _breakers(self) -> Iterator[str]:
         for link in self.layout.links:
             for bus in (n for n in (link.left, link.right) if n not in self.layout.hubs):
-                end, way = (link.part.name, bus), self._way(link, bus)
-                at = self._tip(link, bus) + way * (inset := self._inset(link, bus))
+                end, way = (link.part.name, bus), self.places.way[link, bus]
+                at = self.places.tip[link, bus] + way * (inset := self.places.inset[link, bus])
                 label, trips = self.relays.get(end, ("", False))
                 if end in self.relays:
                     words = label or ("Trips" if trips else "Relay")
                     side = -1 if way.real < 0 else 1
                     # The flag stands back for a fault, on a longer pole.
                     gaps = [(z - at).real * side for z in self.struck.values() if z.imag == at.imag]
-                    near = [gap + 38 for gap in gaps if -_BREAKER <= gap < LETTER * len(words) + 24]
+                    near = [gap + 38 for gap in gaps if -BREAKER <= gap < LETTER * len(words) + 24]
                     yield draw.flag(at, side, max(near, default=0), words, ALARM if trips else INK)
                 if inset:
                     yield draw.breaker(at, self.opened.get(end, ""), bool(trips))
                 if end in self.buttons:
                     yield draw.button(at, way, *self.buttons[end])
-                if Earth(end[0], bus=bus) in self.events:
+                if end in self.earthed:
                     yield draw.earth(at + 15 * way)
 
     def _flows(self) -> Iterator[str]:
@@ -270,15 +236,15 @@ class OneLine:
         for (line, bus), (share, words) in self.flows.items():
             link, size = self.layout.lines[line], abs(share) ** 0.5
             room = self.x[link.right] - self.x[link.left]
-            way, long = self._way(link, bus), 9 + (19 if room > 165 else 6) * size
+            way, long = self.places.way[link, bus], 9 + (19 if room > 165 else 6) * size
             if link in self.layout.ties:
                 if bus == link.left:
-                    middle, step = self._beside(link), way * (18 if share > 0 else -18)
+                    middle, step = self.places.beside(link), way * (18 if share > 0 else -18)
                     yield draw.arrow(middle - step / 2, step, 1 + 2.4 * size, color)
                     yield draw.text(middle + 5 + 6j, words, 1, color)
             elif not isinstance(link.part, SeriesCapacitor):
-                earthed = Earth(line, bus=bus) in self.events
-                near = self._tip(link, bus) + way * (38 if earthed else 7) + 13j
+                earthed = (line, bus) in self.earthed
+                near = self.places.tip[link, bus] + way * (38 if earthed else 7) + 13j
                 start, step = (near, way * long) if share > 0 else (near + way * long, -way * long)
                 yield draw.arrow(start, step, 1 + 2.4 * size, color)
                 if room < 150 and (line, link.other(bus)) in self.flows:
@@ -290,10 +256,10 @@ class OneLine:
         lanes = [13 + _LANE * bool(self.flow_label) + y for y in self.y]
         for band in self.bands:
             link, bus = band.start
-            y, way = lanes[link.row], self._way(link, bus).real or 1
+            y, way = lanes[link.row], self.places.way[link, bus].real or 1
             lanes[link.row] += _LANE
             stops = sorted(
-                (ends[m] + (ends[1 - m] - ends[m]) * 1e-6, self._on(line, m).real)
+                (ends[m] + (ends[1 - m] - ends[m]) * 1e-6, self.places.on(line, m).real)
                 for line, ends in band.spans.items()
                 for m in (0, 1)
             )
@@ -304,7 +270,7 @@ class OneLine:
             shares, xs = zip(*stops, strict=True)
             tint = band.color + ("55" if band.picks_up else "26")
             for near, far in band.stretches:
-                left, right = np.interp([near, far], shares, xs)
+                left, right = np.interp([near, far], shares, xs).tolist()
                 if far > end + 1e-4 or far > end - 1e-4 and not band.stops:
                     right = max(right * way, xs[-2] * way) * way
                     tip = f"l{6 * way} 6l{-6 * way} 6z"
@@ -319,12 +285,13 @@ class OneLine:
 
     def _place(self, fault: Any) -> complex:
         if fault.bus:
-            return complex(self.x[fault.bus], self._rows(fault.bus)[0])
-        return self._on(fault.line, fault.m)
+            return complex(self.x[fault.bus], self.places.rows[fault.bus][0])
+        return self.places.on(fault.line, float(fault.m))
 
     def _faults(self) -> Iterator[str]:
         track = [
-            [(self._on(line, m), ends[m]) for m in (0, 1)] for line, ends in self.spans.items()
+            [(self.places.on(line, m), ends[m]) for m in (0, 1)]
+            for line, ends in self.spans.items()
         ]
         for fault, at in self.struck.items():
             ahead = min((x - at.real for x in self.x.values() if x > at.real), default=WIDTH)

@@ -24,7 +24,7 @@ class Sheet:
         self.ax, self._panel, self._alone = panel._axes(alone), panel, alone
         self.width, self.height = self.ax.figure.bbox.size
         self._fixed = set(self.ax.get_children())
-        self._limits = self.ax.axis()
+        self._limits = self.ax.viewLim.get_points().tolist()
         self._writer = MarkWriter(self.ax, self.width, self.height)
 
     @cached_property
@@ -42,8 +42,9 @@ class Sheet:
 
     def layer(self) -> str:
         """Return the added artists alone."""
-        if (*self.ax.get_xlim(), *self.ax.get_ylim()) != self._limits:
-            self.ax.axis(self._limits)
+        if self.ax.viewLim.get_points().tolist() != self._limits:
+            (left, low), (right, high) = self._limits
+            self.ax.axis((left, right, low, high))
             raise ValueError("a figure's frame is fixed: give the limits to its panel instead")
         marks = [
             artist if (svg := self._writer.write(artist)) is None else svg
@@ -54,11 +55,14 @@ class Sheet:
     def wipe(self) -> None:
         """Remove the added artists."""
         drawn = self.drawn()
+        if all(hasattr(artist, "written") for artist in drawn):  # stamps have touched nothing else
+            children = self.ax._children  # type: ignore[attr-defined]
+            children[:] = [artist for artist in children if artist in self._fixed]
+            return
         for artist in drawn:
             artist.remove()
-        if not all(hasattr(artist, "written") for artist in drawn):  # a stamp takes no colour
-            self.ax.containers.clear()
-            self.ax.set_prop_cycle(None)
+        self.ax.containers.clear()
+        self.ax.set_prop_cycle(None)
 
     def _render(self, marks: Sequence[Artist | str]) -> str:
         if all(isinstance(mark, str) for mark in marks):  # then no renderer need be started

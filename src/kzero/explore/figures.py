@@ -48,7 +48,10 @@ class Figure:
             try:
                 result = self.draw(*systems, *(sheet.ax for sheet in sheets), **values)
                 key = legend(artist for sheet in sheets for artist in sheet.drawn())
-                layers = [sheet.layer() for sheet in sheets]
+                layers, height = [sheet.layer() for sheet in sheets], 0.0
+                for system in systems:
+                    height, svg = system._drawn.svg()
+                    layers, key = [svg, *layers], key + system._drawn.legend()
             finally:
                 for sheet in sheets:
                     sheet.wipe()
@@ -56,10 +59,6 @@ class Figure:
         if not all(isinstance(part, str | Table) for part in parts):
             raise TypeError("a figure's function returns its readout: text, a kz.table, or both")
         html = (f"<p>{escape(p)}</p>" if isinstance(p, str) else p._repr_html_() for p in parts)
-        height = 0.0
-        for system in systems:
-            height, svg = system._drawn.svg()
-            layers, key = [svg, *layers], key + system._drawn.legend()
         return View(layers, key, "".join(html), "\n".join(map(str, parts)), height)
 
     def _text(self, view: View) -> str:

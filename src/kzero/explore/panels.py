@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon, Rectangle
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
-from matplotlib.transforms import Affine2D, Bbox, Transform
+from matplotlib.transforms import Bbox, Transform
 
 from .. import _checks
 from ..report import power_of_ten
@@ -19,6 +19,8 @@ from ..report import power_of_ten
 Limits = tuple[float, float]
 _CHARACTER = 0.078  # the width of a tick label's character
 _FOR_PLOT = {"scalex", "scaley", "data", "c"}  # what `plot` itself must deal with
+_FOR_FILL = {"color", "alpha", "label", "lw", "linestyle"}
+_SIMPLE = {str, int, float, bool}
 
 
 def _check_limits(**limits: Limits) -> None:
@@ -42,6 +44,16 @@ def _log_tick(value: float) -> str:
     return _tick(value) if 0.01 <= value <= 1000 else power_of_ten(round(np.log10(value)))
 
 
+def _plain(args: tuple[Any, ...], kwargs: dict[str, Any]) -> tuple[Any, Any] | None:
+    """Return x and y, if they are one row of numbers each, in a given colour and a simple style."""
+    if len(args) != 2 or "color" not in kwargs or not _FOR_PLOT.isdisjoint(kwargs):
+        return None
+    x, y = map(np.asanyarray, args)
+    numbers = type(x) is type(y) is np.ndarray and x.dtype.kind in "fiu" and y.dtype.kind in "fiu"
+    simple = _SIMPLE.issuperset(map(type, kwargs.values()))
+    return (x, y) if numbers and simple and x.ndim == 1 and x.shape == y.shape else None
+
+
 class _Background(Rectangle):
     """The unit square. Each new artist asks for its transform, which a Rectangle builds afresh."""
 
@@ -63,11 +75,18 @@ class _FixedAxes(Axes):
     def viewLim(self) -> Bbox:  # noqa: N802
         return self._viewLim  # type: ignore[attr-defined]
 
+    def to_points(self, xy: Any) -> Any:
+        """Apply `transData`, as it stood at the first call if both scales are linear."""
+        if self._linear is None:
+            return self.transData.transform(xy)
+        return xy * self._linear[0] + self._linear[1]
+
     @cached_property
-    def to_points(self) -> Transform:
-        """`transData` as it stands, and as one step where it can be."""
-        data = self.transData
-        return Affine2D(data.get_matrix()) if data.is_affine else data
+    def _linear(self) -> Any:
+        if not self.transData.is_affine:
+            return None
+        matrix = self.transData.get_matrix()
+        return matrix.diagonal()[:2].copy(), matrix[:2, 2].copy()
 
     @cached_property
     def _models(self) -> dict[Any, Any]:
@@ -83,27 +102,31 @@ class _FixedAxes(Axes):
             self._children.pop()  # type: ignore[attr-defined]
             vars(model).update(stale_callback=None, written={})
         artist = object.__new__(type(model))
-        artist.__dict__.update(model.__dict__)
+        artist.__dict__ = model.__dict__.copy()
         self._children.append(artist)  # type: ignore[attr-defined]
         return artist
 
     def stamp_line(self, x: Any, y: Any, properties: Mapping[str, Any]) -> Line2D:
         """Add a line. Until a setter makes it stale, its `points` and its model's paint stand."""
         line = self.stamp(Line2D, (), (), **properties)
-        line.points = np.array([x, y], float).T
-        line._xorig, line._yorig = line.points.T  # what set_data does, without its copies
+        line.points = (points := np.array([x, y], float)).T
+        line._xorig, line._yorig = points[0], points[1]  # what set_data does, without its copies
         line._invalidx = line._invalidy = True
-        line.stale = False
+        line._stale = False
         return line
 
     def plot(self, *args: Any, **kwargs: Any) -> list[Line2D]:
-        plain = all(type(value) in (str, int, float, bool) for value in kwargs.values())
-        if plain and len(args) == 2 and "color" in kwargs and not kwargs.keys() & _FOR_PLOT:
-            x, y = map(np.asanyarray, args)
-            numbers = all(type(a) is np.ndarray and a.dtype.kind in "fiu" for a in (x, y))
-            if numbers and x.ndim == 1 and x.shape == y.shape:
-                return [self.stamp_line(x, y, kwargs)]
+        if xy := _plain(args, kwargs):
+            return [self.stamp_line(*xy, kwargs)]
         return super().plot(*args, **kwargs)
+
+    def fill(self, *args: Any, **kwargs: Any) -> list[Polygon]:
+        if not (xy := _plain(args, kwargs)) or not kwargs.keys() <= _FOR_FILL:
+            return super().fill(*args, **kwargs)
+        polygon = self.stamp(Polygon, np.empty((0, 2)), **kwargs)
+        polygon.set_xy(np.array(xy, float).T)
+        polygon.stale = False
+        return [polygon]
 
 
 @dataclass(frozen=True, kw_only=True)

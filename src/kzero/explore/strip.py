@@ -11,12 +11,12 @@ from .. import _checks
 from ..measurement import Measurement
 from ..network import Fault, Network
 from ..network._memory import by_value, kept
+from ..network._sweep import sweep_shape
 from ..network.study import Study
-from ..phasors import ROUNDING
 from ..relay import Element, Relay, Zone
 from ..report import fmt
 from ..styles import look
-from ._layout import Layout, Link
+from ._layout import Layout, Link, looks
 from ._one_line import Band, OneLine
 from .panels import Panel
 
@@ -66,10 +66,11 @@ class System:
         self._others = [event for event in events if not isinstance(event, Fault)]
         faults: list[Any] = [event for event in events if isinstance(event, Fault)]
         taps = self._strip.taps
-        given = self._net, taps if taps is None else tuple(taps), tuple(f.bus for f in faults)
-        self._layout = layout = kept(("layout", *given), lambda: Layout(*given))
-        shape = np.broadcast(0, *(x for f in faults for x in (f.m, f.rf))).shape
-        self._index = tuple(np.full(len(shape), index)) if shape else ()
+        given = taps if taps is None else tuple(taps), tuple(f.bus for f in faults)
+        key = "layout", *given, *map(looks, self._net.parts)
+        self._layout = layout = kept(key, lambda: Layout(self._net, *given))
+        shape = sweep_shape([fault._short() for fault in faults])
+        self._index = tuple(np.full(len(shape), index).tolist()) if shape else ()
 
         def picked(value: Any) -> Any:
             if isinstance(value, np.ndarray):
@@ -106,7 +107,7 @@ class System:
                 if fault is None and -1e-9 <= m <= 1 + 1e-9:
                     self._faults = [Fault("AG", line=line, m=min(max(m, 0), 1))]
                     return tried
-                if fault and fault.line == line and abs(m - np.asarray(fault.m)) < 1e-3:
+                if fault and fault.line == line and abs(m - fault.m) < 1e-3:
                     return tried
         raise ValueError(
             f"the fault is not where its slider's {value:g} puts it. Give the strip the sweep's "
@@ -131,7 +132,7 @@ class System:
         part = links[0].part if line is None else self._net[line]
         bus = _checks.one_of("bus", part.buses[0] if bus is None else bus, part.buses)
         for link in links:
-            if link.part is part and bus in (link.left, link.right):
+            if link.part.name == part.name and bus in (link.left, link.right):
                 return link, bus
         raise ValueError(f"{line!r} has no breaker: name a line, a capacitor or a transformer")
 
@@ -194,10 +195,10 @@ class System:
             test = judge if callable(judge) else self._test(judge, name, kind[:2])
             # A zone's reach is the same wherever the reader has dragged the fault.
             rf = self._faults[0].rf if self._faults else 0
-            events = self._others, self._faults[1:], kind, float(rf), spans
-            key = "reach", self._net.parts, events, judge, name, link.part.name, bus
+            events = tuple(event._key for event in (*self._others, *self._faults[1:]))
+            key = judge, name, link.part.name, bus, kind, float(rf), spans
             find = partial(self._stretches, test, spans, kind, rf)
-            stretches = find() if callable(judge) else by_value(key, find)
+            stretches = find() if callable(judge) else by_value(key, find, (self._net._key, events))
             up = bool(self._faults) and bool(np.asarray(test(self._study))[self._index])
         else:
             # A locator's error can put its answer behind the relay.
@@ -232,7 +233,7 @@ class System:
         where = {"line": self._relay[0].part.name, "bus": self._relay[1]}
         before = None
         if getattr(judge, "polarizing", "memory") == "memory":
-            before = self._solve().at(**where)
+            before = self._solve().at(**where)._keeping()
 
         def test(study: Study) -> Any:
             seen = study.at(**where)._keeping()
@@ -295,8 +296,7 @@ class System:
             seen = study.at(line=line, bus=bus)
             if of:
                 return complex(np.asarray(of(seen))[self._index])
-            phases = seen.i[self._index].tolist()
-            return sum(phases) * (abs(sum(phases)) > ROUNDING * max(map(abs, phases)))
+            return complex(seen[self._index].ir)
 
         faulted = {fault.line for fault in self._faults}
         into = {}

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._memory import kept
 from .events import Open, Short
 from .parts import Coupling, Series, Shunt
 from .transformer import Transformer
@@ -37,8 +38,12 @@ class Circuit:
         self.parts = parts
         self._number_nodes(opens)
         self._stamp(couplings)
-        self._find_floating()
-        self._invert()
+        # An explorer's slider seldom changes the connections, and often changes only an EMF.
+        joined = self.nodes, self.incidence.tobytes(), self.y.tobytes()
+        self.floating = kept(joined, self._find_floating)
+        inverse = kept((joined, self.z.tobytes()), self._invert)
+        self.unfaulted = inverse[:, self.nodes :] @ self.emf
+        self.response = inverse[:, : self.nodes]
 
     def _number_nodes(self, opens: Sequence[Open]) -> None:
         number = count()
@@ -94,17 +99,17 @@ class Circuit:
             return np.zeros((3, 3), complex)
         return self.z[self.branches[line], self.branches[other]]
 
-    def _find_floating(self) -> None:
-        """Find the patterns of node voltage that nothing ties to earth, as orthonormal columns."""
+    def _find_floating(self) -> NDArray[np.float64]:
+        """Return the patterns of node voltage that nothing ties to earth, as orthonormal columns."""
         ties = self.incidence @ self.incidence.T
         if self.charging:
             ties += self.y.imag / self.y.imag.max()
         strength, patterns = np.linalg.eigh(ties)
-        self.floating = patterns[:, strength < 1e-10]
+        return patterns[:, strength < 1e-10]
 
-    def _invert(self) -> None:
+    def _invert(self) -> NDArray[np.complex128]:
         # A leak holds each floating part at a mean of zero volts, as stray capacitance would.
-        # It carries no current in any answer: see `_sweep.Sweep`.
+        # It carries no current in any answer: see `_ports.Ports`.
         n, size = self.nodes, self.nodes + len(self.z)
         matrix = np.zeros((size, size), complex)
         matrix[:n, :n] = self.y + self.floating @ self.floating.T / self.ohms
@@ -122,9 +127,7 @@ class Circuit:
             inverse = np.full_like(scaled, np.inf)
         if not np.abs(inverse).max() < SINGULAR:
             raise ValueError(self._explain(scaled))
-        inverse = columns[:, None] * inverse * rows
-        self.unfaulted = inverse[:, n:] @ self.emf
-        self.response = inverse[:, :n]
+        return columns[:, None] * inverse * rows
 
     def _explain(self, matrix: NDArray[np.complex128]) -> str:
         currents = np.abs(np.linalg.svd(matrix)[2][-1, self.nodes :])

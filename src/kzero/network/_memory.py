@@ -47,25 +47,29 @@ def kept(key: Hashable, work: Callable[[], Result]) -> Result:
     """Return the result of `work`, or what it gave for this key in this move or the last."""
     if (now := MOVE.get()) is None:
         return work()
-    if key in now.used:
-        return now.used[key]
-    result = _last[key] if key in _last else work()
+    if (result := now.used.get(key)) is not None:
+        return result
+    if (result := _last.get(key)) is None:
+        result = work()
     if now.room > 0:
         now.used[key] = result
     return result
 
 
-def by_value(values: Any, work: Callable[[], Result]) -> Result:
-    """Do as `kept` does, for values that may hold arrays or be new objects at each move."""
-    if MOVE.get() is None:
-        return work()
+def value_of(things: Any) -> bytes | None:
+    """Return a key for things that may hold arrays or be new at each move, if they can have one."""
     try:
-        key = pickle.dumps(values, pickle.HIGHEST_PROTOCOL)
+        key = pickle.dumps(things, pickle.HIGHEST_PROTOCOL)
     except (pickle.PicklingError, AttributeError, TypeError):  # such as a function's own class
-        return work()
+        return None
     charge(20 * len(key))  # about what a relay makes of its waves
-    # A notebook's class may be defined again under the same name.
-    return work() if b"__main__" in key else kept(key, work)
+    return None if b"__main__" in key else key  # a notebook may define a class again
+
+
+def by_value(things: Any, work: Callable[[], Result], also: Hashable = None) -> Result:
+    """Do as `kept` does, with the values of `things` and the key `also`."""
+    key = MOVE.get() and value_of(things)
+    return kept((key, also), work) if key else work()
 
 
 def remembered(function: Callable[Given, Result]) -> Callable[Given, Result]:

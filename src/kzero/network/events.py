@@ -1,6 +1,7 @@
 """What can happen to a network: faults, open breaker poles, and earthing switches."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -61,16 +62,27 @@ class Fault:
             check_size(name, getattr(value, "size", 0))  # before any value is read
             object.__setattr__(self, name, _checks.reals(name, value, 0, highest).copy()[()])
 
+    @property
+    def _key(self) -> Any:
+        m: Any = self.m
+        rf: Any = self.rf
+        place = self.bus or (self.line, m.shape, m.tobytes())
+        return self.kind, place, rf.shape, rf.tobytes()
+
     def _short(self) -> Short:
-        phases = [EARTHED_STAR[:, "ABC".index(name)] for name in self.kind.removesuffix("G")]
-        if self.kind == "ABC":
-            paths, resistance = UNEARTHED_STAR, UNEARTHED_STAR.T @ UNEARTHED_STAR
-        elif len(self.kind) == 3:
-            paths, resistance = np.stack([phases[0] - phases[1], phases[1]], 1), np.diag([0, 1])
-        else:
-            paths, resistance = (phases[0] - sum(phases[1:]))[:, None], np.eye(1)
         m = np.asarray(0 if self.m is None else self.m, float)
-        return Short(self.line, m, np.asarray(self.rf, float), paths, resistance, self.bus)
+        return Short(self.line, m, np.asarray(self.rf, float), *_paths(self.kind), self.bus)
+
+
+@cache
+def _paths(kind: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return the `paths` and the `resistance` of a `Short`."""
+    phases = [EARTHED_STAR[:, "ABC".index(name)] for name in kind.removesuffix("G")]
+    if kind == "ABC":
+        return UNEARTHED_STAR, UNEARTHED_STAR.T @ UNEARTHED_STAR
+    if len(kind) == 3:
+        return np.stack([phases[0] - phases[1], phases[1]], 1), np.diag([0, 1])
+    return (phases[0] - sum(phases[1:]))[:, None], np.eye(1)
 
 
 @dataclass(frozen=True)
@@ -90,6 +102,10 @@ class Open:
         if not isinstance(poles, str) or not 0 < len(poles) == len(set(poles) & set("ABC")):
             raise ValueError(f"phases must be one or more of the letters A, B and C, not {poles!r}")
 
+    @property
+    def _key(self) -> Any:
+        return "open", self.line, self.bus, self.phases
+
 
 @dataclass(frozen=True)
 class Earth:
@@ -101,6 +117,10 @@ class Earth:
     line: str
     _: KW_ONLY
     bus: str
+
+    @property
+    def _key(self) -> Any:
+        return "earth", self.line, self.bus
 
     def _short(self, m: int) -> Short:
         return Short(

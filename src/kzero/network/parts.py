@@ -51,6 +51,8 @@ class Shunt:
     def _branches(self) -> tuple[list[NDArray[Any]], NDArray[Any], NDArray[Any]]:
         """Return each bus's 3×k incidence, the k×k impedance, and the k EMFs."""
         paths, z, emf = self._thevenin()
+        if paths is EARTHED_STAR:
+            return [paths], z, emf
         return [paths], paths.T @ z @ paths, paths.T @ emf
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from .. import _checks
 from ..measurement import Measurement
 from ..phasors import without_rounding
 from ._circuit import Circuit, Part
-from ._memory import MOVE, by_value, charge, kept, remembered
+from ._memory import MOVE, by_value, charge, kept, value_of
+from ._ports import Ports
 from ._sweep import Sweep, sag
 from .events import Earth, Fault, Open
 from .inverter import Inverter
@@ -118,13 +120,43 @@ class Network:
             if not isinstance(event, Fault | Open | Earth):
                 raise TypeError(f"solve takes Fault, Open and Earth events, not {event!r}")
             self._check_place(event)
-        sweep = _swept(self._parts, self._couplings, events)
-        if sweep.inverters and unsettled == "raise" and not sweep.settled.all():
+        key = MOVE.get() and (self._key, *(event._key for event in events))
+        sweep = kept(key, lambda: self._swept(events))
+        if sweep.ports.inverters and unsettled == "raise" and not sweep.settled.all():
             raise ValueError(sweep.explain_unsettled())
         shorts = [event for event in events if not isinstance(event, Open)]
         study = Study(sweep, [n for n, event in enumerate(shorts) if isinstance(event, Fault)])
         study.network, study.events = self, events
         return study
+
+    def _swept(self, events: tuple[Fault | Open | Earth, ...]) -> Sweep:
+        shorts = [
+            e._short(_end(self._parts[e.line], e.bus)) if isinstance(e, Earth) else e._short()
+            for e in events
+            if not isinstance(e, Open)
+        ]
+        opens = tuple(event for event in events if isinstance(event, Open))
+        circuit = kept(
+            ("circuit", self._key, opens), lambda: Circuit(self._parts, self._couplings, opens)
+        )
+        places = ((short.line, short.bus, short.paths.tobytes()) for short in shorts)
+        sweep = Sweep(kept((circuit, *places), lambda: Ports(circuit, shorts)), shorts)
+        charge(5 * (sweep.state.nbytes + circuit.response.nbytes))  # with what is read from it
+        return sweep
+
+    @property
+    def _key(self) -> Any:
+        """What stands for this network's values in a move's memory."""
+        if not MOVE.get():
+            return None
+        fixed, arrays = self._values
+        return (fixed or object(), *(array.tobytes() for array in arrays))
+
+    @cached_property
+    def _values(self) -> tuple[bytes | None, list[NDArray[Any]]]:
+        """The parts are frozen, except for what their arrays hold."""
+        fields = (value for part in self.parts for value in vars(part).values())
+        return value_of(self.parts), [value for value in fields if type(value) is np.ndarray]
 
     def _check_place(self, event: Fault | Open | Earth) -> None:
         if event.line is None:
@@ -168,21 +200,7 @@ class Network:
                     "its maker's controls. Use solve for the state that it settles to"
                 )
         given = events, before, length, frequency, per_cycle
-        return by_value(("run", self.parts, given), lambda: Run(self, *given))
-
-
-@remembered
-def _swept(parts: dict[str, Part], couplings: list[Coupling], events: tuple[Any, ...]) -> Sweep:
-    shorts = [
-        e._short(_end(parts[e.line], e.bus)) if isinstance(e, Earth) else e._short()
-        for e in events
-        if not isinstance(e, Open)
-    ]
-    opens = [event for event in events if isinstance(event, Open)]
-    circuit = by_value((parts, couplings, opens), lambda: Circuit(parts, couplings, opens))
-    sweep = Sweep(circuit, shorts)
-    charge(5 * (sweep.state.nbytes + circuit.response.nbytes))  # with what is read from it
-    return sweep
+        return by_value(given, lambda: Run(self, *given), self._key)
 
 
 def _end(part: Part, bus: str) -> int:
@@ -201,9 +219,9 @@ class Study:
 
     def __init__(self, sweep: Sweep, faults: list[int]) -> None:
         self.settled = sweep.settled.copy()[()]
-        self._sweep, self._circuit, self._faults = sweep, sweep.circuit, faults
-        self._volts = sweep.circuit.volts
-        self._amps = sweep.circuit.volts / sweep.circuit.ohms
+        self._sweep, self._circuit, self._faults = sweep, sweep.ports.circuit, faults
+        self._volts = self._circuit.volts
+        self._amps = self._circuit.volts / self._circuit.ohms
 
     def __repr__(self) -> str:
         return f"<Study of shape {self._sweep.shape}>"
@@ -214,27 +232,18 @@ class Study:
         `line` may name any part at that bus, a source or a transformer too. With `vt="line"`
         the voltages are from the line side of the breaker, which differs only on an open pole.
         """
-        sweep, circuit = self._sweep, self._circuit
-        end = _end(circuit.parts[_checks.one_of("line", line, circuit.parts)], bus)
+        parts = self._circuit.parts
+        _end(parts[_checks.one_of("line", line, parts)], bus)
         _checks.one_of("vt", vt, ("bus", "line"))
-        v, i = kept((sweep, line, bus, vt), lambda: self._phasors(line, bus, end, vt))
-        return Measurement(v.copy("K"), i.copy("K")) if MOVE.get() else Measurement(v, i)
+        seen = kept((self._sweep, line, bus, vt), lambda: self._measure(line, bus, vt))
+        return seen._copy() if MOVE.get() else seen
 
-    def _phasors(self, line: str, bus: str, end: int, vt: str) -> tuple[Any, Any]:
-        sweep, circuit = self._sweep, self._circuit
-        sides = {"bus": circuit.buses[bus], "line": circuit.terminals[line, bus]}
-        voltage = sweep.unknowns[sides[vt]]
-        current = circuit.paths[line][end] @ sweep.unknowns[circuit.nodes :][circuit.branches[line]]
-        if line in circuit.charging:
-            current += circuit.charging[line] @ sweep.unknowns[sides["line"]]
-        elif isinstance(part := circuit.parts[line], Inverter):
-            current -= sweep.injected(part)
-        for n, short in enumerate(sweep.shorts):
-            if short.line == line:
-                current += sweep.drawn(n, end)
-        if sides["bus"] != sides["line"]:
-            current[np.not_equal(sides["bus"], sides["line"])] = 0
-        return sweep.evaluate(voltage, self._volts), sweep.evaluate(current, self._amps)
+    def _measure(self, *place: str) -> Measurement:
+        ports = self._sweep.ports
+        rows = kept((ports, *place), lambda: ports.reading(*place))
+        sizes = np.array([self._volts] * 3 + [self._amps] * 3)[:, None]
+        both = _checks.phasors("a voltage or a current", self._sweep.evaluate(rows, sizes))
+        return Measurement._of(both[..., :3], both[..., 3:])
 
     def fault_current(self, index: int = 0) -> NDArray[np.complex128]:
         """Return the phase currents into a fault, in amperes. `index` counts the faults from 0."""
@@ -243,7 +252,7 @@ class Study:
         return self._into(self._faults[index])
 
     def _into(self, n: int) -> NDArray[np.complex128]:
-        return self._sweep.evaluate(self._sweep.drawn(n, 0) + self._sweep.drawn(n, 1), self._amps)
+        return self._sweep.evaluate(self._sweep.ports.drawn(n, 0, 1), self._amps)
 
     def voltage(self, *, line: str, m: ArrayLike) -> NDArray[np.complex128]:
         """Return the voltages to earth at `m` along `line`. `m` broadcasts with the sweep."""

@@ -9,8 +9,8 @@ import numpy as np
 from ..directional import Directional
 from ..load import LoadEncroachment
 from ..measurement import LOOPS, Measurement, quotient
-from ..phasors import polar
-from ..selection import best_fit
+from ..phasors import anywhere, polar
+from ..selection import KINDS, best_number
 from .elements import EDGE, Element, Mho
 from .quadrilateral import Quadrilateral
 from .zones import Zone
@@ -41,6 +41,7 @@ class Guards:
     nominal: Any = 0
     latched: Any = field(default=False, init=False)  # a loss of potential that is remembered
     opened: Any = field(default=False, init=False)  # and likewise an open pole
+    inside: dict[tuple[str, str], Any] = field(default_factory=dict, init=False)  # by zone and loop
 
     def __post_init__(self) -> None:
         self.seen, self.before = self.seen._keeping(), self.before._keeping()
@@ -59,7 +60,7 @@ class Guards:
     @cached_property
     def memory(self) -> Measurement:
         """The polarizing memory. A dead line has none, so the present voltages stand in."""
-        if not self.was_dead.any():
+        if not anywhere(self.was_dead):
             return self.before
         v = np.where(self.was_dead[..., None], self.seen.v, self.before.v)
         return Measurement(v, self.before.i)._keeping()
@@ -92,27 +93,26 @@ class Guards:
         return loops
 
     @cached_property
-    def kind(self) -> Any:
-        """The type of fault that best fits the change."""
-        return best_fit(self.seen, self.before, self.rated)
+    def kind(self) -> dict[str, Any]:
+        """Whether each type of fault is the one that best fits the change."""
+        fit = best_number(self.seen, self.before, self.rated)
+        return {kind: fit == n for n, kind in enumerate(KINDS)}
 
     @cached_property
     def selected(self) -> dict[str, Any]:
         """Whether each loop measures this type of fault. Two phases and earth go to a phase loop."""
-        grounds = {loop: self.kind == loop for loop in LOOPS[:3]}
+        kind = self.kind
         # Through a delta-star transformer, a fault between phases looks like one phase with no earth.
-        lone = np.any(list(grounds.values()), axis=0) & ~self.earth
-        every = (self.kind == "ABC") | lone | (self.balanced & (self.change < self.pickup))
-        phases = {p: (self.kind == p) | (self.kind == p + "G") | every for p in LOOPS[3:]}
-        return grounds | phases
+        lone = (kind["AG"] | kind["BG"] | kind["CG"]) & ~self.earth
+        every = kind["ABC"] | lone | (self.balanced & (self.change < self.pickup))
+        phases = {p: kind[p] | kind[p + "G"] | every for p in LOOPS[3:]}
+        return {loop: kind[loop] for loop in LOOPS[:3]} | phases
 
     @cached_property
     def cross_country(self) -> dict[str, Any]:
         """Whether two phases are earthed, but nearly all our current is in this ground loop's."""
-        change, pairs = (
-            np.abs(self.seen._minus(self.before).i),
-            [self.kind == p + "G" for p in LOOPS[3:]],
-        )
+        change = np.abs(self.seen._minus(self.before).i)
+        pairs = [self.kind[p + "G"] for p in LOOPS[3:]]
         return {
             loop: pairs[n] & (change[..., n] > 2 * change[..., n - 2])
             | pairs[n - 1] & (change[..., n] > 2 * change[..., n - 1])
@@ -169,7 +169,7 @@ class Guards:
     @cached_property
     def load(self) -> Any:
         """Whether the flow is balanced, and in the wedge that is taken to be load."""
-        if not np.count_nonzero(self.balanced):
+        if not anywhere(self.balanced):
             return self.balanced
         if self.wedge is not None:
             return self.balanced & self.wedge.blocks(self.seen)
@@ -197,7 +197,7 @@ class Guards:
         if zone.delay != 0 or not isinstance(quad, Quadrilateral):
             return self.never
         if quad._polarized(loop):  # with a pole open, load makes I0 and I2, so a mho must agree
-            if not self.pole_open.any():
+            if not anywhere(self.pole_open):
                 return self.pole_open
             mho = Mho(z1=quad.z1, reach=quad.reach, k0=quad.k0, polarizing="memory")
             return self.pole_open & ~mho.picks_up(self.faced(zone), loop, memory=self.memory)

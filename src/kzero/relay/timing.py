@@ -100,14 +100,15 @@ def _remember(relay: "Relay", seen: Measurement, window: int) -> Guards:
     calm = np.maximum(latest(steady & well | idle & (np.abs(v1) < 0.7 * nominal)) - window, 0)
     earlier = np.maximum(calm - window, 0)
     drift = np.angle(v1[calm] * np.conj(v1[earlier])) / np.maximum(calm - earlier, 1)
-    return relay._watch(
-        seen, _earlier(seen, calm, np.exp(1j * drift * (now - calm))[:, None]), nominal
-    )
+    return relay._watch(seen, _earlier(seen, calm, np.exp(1j * drift * (now - calm))), nominal)
 
 
 def _earlier(seen: Measurement, rows: Any, turn: Any = 1) -> Measurement:
     """Return these rows of `seen`, turned, along with what has been worked out from them."""
-    then: Any = Measurement(seen.v[rows] * turn, seen.i[rows] * turn)._keeping()
-    then._known.update(v012=seen._v012[rows] * turn, i012=seen._i012[rows] * turn)
+    v, i, v012, i012 = (
+        (each.T.take(rows, axis=1) * turn).T for each in (seen.v, seen.i, seen._v012, seen._i012)
+    )
+    then: Any = Measurement._of(v, i)._keeping()
+    then._known.update(v012=v012, i012=i012)
     then._known.update(volts=seen._volts[rows], amps=seen._amps[rows])
     return then

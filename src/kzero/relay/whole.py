@@ -10,7 +10,8 @@ from .. import _checks
 from ..directional import Directional
 from ..load import LoadEncroachment
 from ..measurement import Measurement
-from ..network._memory import MOVE, by_value
+from ..network._memory import MOVE, by_value, charge
+from ..phasors import anywhere
 from ..sampling import Waves
 from .guards import GUARDS, Guards
 from .history import History
@@ -90,12 +91,13 @@ class Relay:
         relay.guards = tuple(guard for guard in self.guards if guard not in gone)
         return relay
 
-    def _watch(self, seen: Measurement, before: Measurement, nominal: Any = 0) -> Guards:
+    def _judge(self, seen: Measurement, before: Measurement) -> tuple[Guards, dict[str, Any]]:
+        """Return the guards and the signals, which nobody may change."""
         for name, value in (("seen", seen), ("before", before)):
             if not isinstance(value, Measurement):
                 raise TypeError(f"{name} must be a Measurement, not {value!r}")
         try:
-            shape = np.broadcast_shapes(seen.v.shape, before.v.shape)
+            shape = np.broadcast(seen.v, before.v).shape
         except ValueError:
             shape = ()
         if shape != seen.v.shape:
@@ -103,15 +105,30 @@ class Relay:
                 f"before must broadcast to the sweep of seen, {seen.v.shape[:-1]}, but its shape is "
                 f"{before.v.shape[:-1]}"
             )
+
+        def work(*pair: Measurement) -> tuple[Guards, dict[str, Any]]:
+            guards = self._watch(*pair)
+            return guards, self._signals(guards)
+
+        if not MOVE.get():
+            return work(seen, before)
+        charge(20 * seen.v.nbytes)
+        return by_value(self, lambda: work(seen._copy(), before._copy()), (seen._key, before._key))
+
+    def _watch(self, seen: Measurement, before: Measurement, nominal: Any = 0) -> Guards:
         ohms = min((e.reach * e.z1 for z in self.zones for e in z.elements.values()), key=abs)
         return Guards(
             seen, before, self.rated, self.pickup, ohms, self.direction, self.load, nominal
         )
 
     def _inside(self, zone: Zone, loop: str, guards: Guards) -> Any:
-        element = zone.elements[loop]
-        inside = element.picks_up(guards.faced(zone), loop, memory=guards.memory)
-        return inside | guards.collapsed(element, loop) if "direction" in self.guards else inside
+        if (zone.name, loop) not in guards.inside:
+            element = zone.elements[loop]
+            inside = element.picks_up(guards.faced(zone), loop, memory=guards.memory)
+            if "direction" in self.guards:
+                inside = inside | guards.collapsed(element, loop)
+            guards.inside[zone.name, loop] = inside
+        return guards.inside[zone.name, loop]
 
     def _stops(self, zone: Zone, loop: str, guards: Guards) -> Iterator[tuple[str, Any]]:
         """Yield the words for each guard in service, and where it holds this loop back."""
@@ -134,16 +151,15 @@ class Relay:
     def _supervised(self, zone: Zone, loop: str, guards: Guards) -> Any:
         free = ~guards.never
         for _, stop in self._stops(zone, loop, guards):
-            if not np.count_nonzero(
-                free := free & ~stop
-            ):  # as for most loops: spare their elements
+            free = free & ~stop
+            if not anywhere(free):  # as for most loops: spare their elements
                 return free
         return free & self._inside(zone, loop, guards)
 
     def _signals(self, guards: Guards) -> dict[str, Any]:
         never = guards.never
         signals, onto = {}, never
-        closing = "switch onto fault" in self.guards and guards.was_dead.any()
+        closing = "switch onto fault" in self.guards and anywhere(guards.was_dead)
         for zone in self.zones:
             signals[zone.name] = never
             for loop, element in zone.elements.items():
@@ -170,7 +186,7 @@ class Relay:
         and "Switch onto fault". `before` is the measurement before the fault, and `seen`
         may be a sweep.
         """
-        signals = by_value((self, seen, before), lambda: self._signals(self._watch(seen, before)))
+        signals = self._judge(seen, before)[1]
         return {name: on.copy() for name, on in signals.items()} if MOVE.get() else signals
 
     def picks_up(self, seen: Measurement, *, before: Measurement) -> dict[str, Any]:
@@ -188,10 +204,10 @@ class Relay:
 
     def explain(self, seen: Measurement, *, before: Measurement) -> str:
         """Say why the relay does or does not trip for one measurement, and what held a zone back."""
-        guards = self._watch(seen, before)
+        guards, signals = self._judge(seen, before)
         if seen.v.ndim > 1:
             raise ValueError("explain takes one measurement, not a sweep: pick one with seen[n]")
-        signals, delays = self.signals(seen, before=before), self._delays()
+        delays = self._delays()
         cause = min(filter(signals.get, delays), key=delays.__getitem__, default=None)
         said = []
         for zone in self.zones:

@@ -47,9 +47,13 @@ class Zone:
         every = {loop: self.ground if loop[1] == "G" else self.phase for loop in LOOPS}
         return {loop: element for loop, element in every.items() if element is not None}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave `elements` out, so that a zone is the same in an explorer's memory once it is used."""
+        return {name: value for name, value in vars(self).items() if name != "elements"}
+
     def facing(self, seen: Measurement) -> Measurement:
         """Return a measurement as the elements get it: with the currents turned round if `reverse`."""
-        return replace(seen, i=-seen.i, _mutual=-seen._mutual) if self.reverse else seen
+        return Measurement._of(seen.v, -seen.i, -seen._mutual) if self.reverse else seen
 
     def loops(self, seen: Measurement, *, memory: Measurement | None = None) -> dict[str, Any]:
         """Return whether each loop's bare element picks up, with no supervision."""
