@@ -18,8 +18,8 @@ from publish.refresh import notebooks
 
 # A module may import from its own row's earlier entries, and from earlier rows.
 PHYSICS = """
-    _checks phasors parsing units compensation lines measurement waveforms sampling network instruments
-    load directional location selection relay pilot infeed capacitors disturbance
+    _checks _memory phasors parsing units compensation lines measurement waveforms sampling network
+    instruments load directional location selection relay pilot infeed capacitors disturbance
     systems report forms
 """.split()  # noqa: SIM905
 ORDER = [

@@ -7,6 +7,7 @@ return", Bell System Technical Journal, 1926.
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cache
 from itertools import combinations
 from math import factorial, gamma
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
+from ._memory import remembered
 
 __all__ = [
     "Conductor",
@@ -157,6 +159,7 @@ def _positions(wires: list[Conductor]) -> NDArray[np.complex128]:
     return np.stack(np.broadcast_arrays(*places), axis=-1)
 
 
+@remembered
 def phase_impedance(
     conductors: Iterable[Conductor],
     *,
@@ -231,14 +234,20 @@ def transposed(z: ArrayLike) -> NDArray[np.complex128]:
     matrix = _checks.phasors("z", z)
     if matrix.shape[-2:] not in ((3, 3), (6, 6)):
         raise ValueError(f"z must be 3×3 for one circuit or 6×6 for two, not shape {matrix.shape}")
+    members, counts, which = _swapped(matrix.shape[-1])
+    means = matrix.reshape(*matrix.shape[:-2], len(which)) @ members / counts
+    return means[..., which].reshape(matrix.shape)
+
+
+@cache
+def _swapped(size: int) -> tuple[NDArray[Any], ...]:
+    """Return a column of ones for each kind of term in a matrix, their sums, and each term's kind."""
     # Terms that transposition swaps get one number: −1 or −2 for each circuit's self terms, 0 or 2
     # for its mutual terms, and 1 for those between the circuits.
-    circuit = np.arange(matrix.shape[-1]) // 3
-    kinds = np.where(np.eye(len(circuit), dtype=bool), -1 - circuit, circuit + circuit[:, None])
-    result = np.empty_like(matrix)
-    for kind in set(kinds.flat):
-        result[..., kinds == kind] = matrix[..., kinds == kind].mean(axis=-1, keepdims=True)
-    return result
+    circuit = np.arange(size) // 3
+    kinds = np.where(np.eye(size, dtype=bool), -1 - circuit, circuit + circuit[:, None]).ravel()
+    _, which, counts = np.unique(kinds, return_inverse=True, return_counts=True)
+    return (which[:, None] == np.arange(len(counts))) * 1.0, counts, which
 
 
 class SequenceImpedances(NamedTuple):

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ _INVERSE = _FORTESCUE.conj() / 3
 # A sum this small beside its own terms is rounding, and its angle would be noise.
 ROUNDING = 1e-11
 # Entries in a thin matrix product. With more, waking BLAS's threads costs more than the sums.
-UNTHREADED = 2500
+UNTHREADED = np.inf if sys.platform == "emscripten" else 2500
 
 
 def polar(magnitude: ArrayLike, angle: ArrayLike) -> Any:
@@ -58,22 +59,27 @@ def anywhere(condition: Any) -> bool:
     return bool(np.count_nonzero(condition) if condition.ndim else condition)
 
 
+def _rough(z: Any) -> Any:
+    """Return a magnitude to within √2, several times more quickly than the true one."""
+    return abs(z.real) + abs(z.imag)
+
+
 def without_rounding(total: Any, size: Any) -> Any:
     """Return a sum of terms of this `size`, made exactly zero where only rounding is left of it."""
-    small = abs(total) <= ROUNDING * size
+    small = _rough(total) <= ROUNDING * size
     if isinstance(small, np.ndarray):
         return np.where(small, 0j, total)
     return np.complex128(0 if small else total)
 
 
 def _transform(values: NDArray[np.complex128], matrix: Any) -> NDArray[np.complex128]:
-    if values.ndim == 1:
-        return without_rounding(values @ matrix, largest(values))
     # A sweep's phases lie one after another in memory, and its sequences should too.
     phases = values.reshape(-1, 3).T
     thin = values.size < UNTHREADED
     sums = matrix @ phases if thin else np.einsum("kj,jp->kp", matrix, phases, order="C")
-    return without_rounding(sums, largest(phases.T)).T.reshape(values.shape)
+    size = _rough(sums)
+    np.putmask(sums, size <= ROUNDING * (size[0] + size[1] + size[2]), 0)
+    return sums.T.reshape(values.shape)
 
 
 def sequence_of(abc: NDArray[np.complex128]) -> NDArray[np.complex128]:

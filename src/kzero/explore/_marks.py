@@ -18,12 +18,13 @@ from matplotlib.patches import Polygon
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from ..network._memory import kept
+from .._memory import kept
 from ..plots import Handle, Label, Outline
 from ._symbols import grip
 
 _SHAPES = frozenset("o.s^v<>DdPX*")
-_STEPS = np.array(["", "M%.2f %.2f", "L%.2f %.2f"])  # by Path's code
+_PAIR = "%de-2 %de-2"  # in hundredths, since Python writes a whole number three times as fast
+_STEPS = np.array(["", f"M{_PAIR}", f"L{_PAIR}"])  # by Path's code
 _CAPS = {"projecting": "square"}
 _CLIPPED = ' clip-path="url(#axes)"'
 _FAR = 1e5  # points from the sheet; browsers lose precision well beyond this
@@ -85,10 +86,13 @@ class MarkWriter:
 
     def _line(self, points: Any, stroke: str, shape: str, face: str, joined: bool) -> str:
         svg = f'<path d="{self._course(points)}{stroke}' if stroke and len(points) > 1 else ""
-        spots = (p for p in (points.tolist() if shape else ()) if abs(p[0]) + abs(p[1]) < _FAR)
-        marks = [f"M{x:.2f} {self._height - y:.2f}{shape}" for x, y in spots]
-        paths = ["".join(marks)] if joined and marks else marks
-        return svg + "".join(f'<path d="{path}{face}' for path in paths)
+        if not shape:
+            return svg
+        spots = [(x, self._height - y) for x, y in points.tolist() if abs(x) + abs(y) < _FAR]
+        numbers, mark = tuple(round(100 * x) for spot in spots for x in spot), f"M{_PAIR}{shape}"
+        if joined and spots:
+            return f'{svg}<path d="{mark * len(spots) % numbers}{face}'
+        return svg + f'<path d="{mark}{face}' * len(spots) % numbers
 
     def _course(self, points: Any) -> str:
         if len(points) < 8:
@@ -99,7 +103,7 @@ class MarkWriter:
         path: Any = Path(points).cleaned(
             self._flip, remove_nans=True, clip=(0, 0, self._width, self._height), simplify=True
         )
-        return "".join(_STEPS[path.codes[:-1]]) % tuple(path.vertices[:-1].ravel().tolist())
+        return "".join(_STEPS[path.codes[:-1]]) % _hundredths(path.vertices[:-1])
 
     def _outline(self, zone: Outline | Polygon) -> str | None:
         data = np.asarray(zone.get_path().vertices)
@@ -112,7 +116,7 @@ class MarkWriter:
         if len(points) < 3 or not np.abs(points).max() < _FAR:
             return None
         corners = points[:-1] * (1, -1) + (0, self._height)  # the last one only closes the path
-        return "%.2f " * corners.size % tuple(corners.ravel().tolist())
+        return f"{_PAIR} " * len(corners) % _hundredths(corners)
 
     def _label(self, label: Label) -> str:
         centre, size = label.room[0], float(label.get_fontsize())
@@ -123,6 +127,10 @@ class MarkWriter:
             f'{size:g}px;text-anchor:middle;fill:{paint(label.get_color())}">{escape(line)}</text>'
             for n, line in enumerate(lines)
         )
+
+
+def _hundredths(points: Any) -> tuple[int, ...]:
+    return tuple(np.rint(100 * points).astype(np.int32).ravel().tolist())
 
 
 def paint(color: Any, alpha: float | None = None) -> str:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .._memory import kept
 from ..network import Earth, Fault, GroundingBank, Open, SeriesCapacitor
-from ..network._memory import kept
 from ..styles import INK, look
 from . import _symbols as draw
 from ._layout import Layout, Link, is_stray

@@ -7,7 +7,7 @@ from html import escape
 from textwrap import dedent
 from typing import Any
 
-from ..network._memory import move
+from .._memory import move
 from ..report import Table
 from ..styles import book_settings
 from . import _markup, _notebook

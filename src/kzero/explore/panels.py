@@ -76,17 +76,17 @@ class _FixedAxes(Axes):
         return self._viewLim  # type: ignore[attr-defined]
 
     def to_points(self, xy: Any) -> Any:
-        """Apply `transData`, as it stood at the first call if both scales are linear."""
-        if self._linear is None:
-            return self.transData.transform(xy)
-        return xy * self._linear[0] + self._linear[1]
+        """Apply `transData`, as it stood at the first call."""
+        logs, scale, origin = self._mapping
+        if logs is not None:
+            xy = np.where(logs, np.log10(np.maximum(xy, 1e-300)), xy)
+        return xy * scale + origin
 
     @cached_property
-    def _linear(self) -> Any:
-        if not self.transData.is_affine:
-            return None
-        matrix = self.transData.get_matrix()
-        return matrix.diagonal()[:2].copy(), matrix[:2, 2].copy()
+    def _mapping(self) -> tuple[Any, Any, Any]:
+        logs = [self.get_xscale() == "log", self.get_yscale() == "log"]
+        matrix = self.transData.get_affine().get_matrix().copy()
+        return np.array(logs) if any(logs) else None, matrix.diagonal()[:2], matrix[:2, 2]
 
     @cached_property
     def _models(self) -> dict[Any, Any]:

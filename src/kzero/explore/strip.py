@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from .._memory import by_value, kept
 from ..measurement import Measurement
 from ..network import Fault, Network
-from ..network._memory import by_value, kept
 from ..network._sweep import sweep_shape
 from ..network.study import Study
 from ..relay import Element, Relay, Zone

@@ -5,11 +5,15 @@ from math import exp, lgamma, pi, sqrt
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from ..network._memory import remembered
+from .._memory import remembered
 from ..sampling import Reals, Waves
+
+# From the samples at −1, 0, 1 and 2 to the coefficients of the cubic through them.
+_CUBIC = np.array([[-1, 3, -3, 1], [3, -6, 3, 0], [-2, -3, 6, -1], [0, 6, 0, 0]]) / 6
 
 
 def _at_first(waves: Waves, name: str) -> Any:
@@ -75,29 +79,27 @@ class CT:
         """The exciting amperes at a flux of 1: 10 A, over the RMS of a sine to the `exponent`."""
         return 10 / sqrt(exp(lgamma(self.exponent + 0.5) - lgamma(self.exponent + 1)) / sqrt(pi))
 
+    @remembered
     def flux(self, waves: Waves) -> Reals:
         """Return each core's flux at each sample, as a fraction of the peak flux at `voltage`."""
-        return self._flux(waves).copy()
-
-    @remembered
-    def _flux(self, waves: Waves) -> Reals:
         load = _at_first(waves, "i") / self.ratio
         parts = -(-384 // waves.per_cycle)  # steps for each sample: a core saturates abruptly
         ideal, step = _finer(waves.i / self.ratio, parts), 2 * pi / waves.per_cycle / parts
         z = complex(self.burden) / (sqrt(2) * self.voltage)
         # The flux of a core that took no current is the integral of the burden's voltage.
-        area = step * (np.cumsum(ideal, axis=0) - (ideal + ideal[0]) / 2) + load.imag
-        flux = np.asarray(self.remanence, float) + z.real * area + z.imag * ideal
+        area = step * (np.cumsum(ideal, axis=1) - (ideal + ideal[:, :1]) / 2) + load.imag[:, None]
+        flux = np.reshape(self.remanence, (-1, 1)).astype(float) + z.real * area + z.imag * ideal
         idle = 1e-9 ** (1 / self.exponent)
-        for column in flux.T:
-            if np.abs(column).max() > idle:
-                column[:] = self._saturate(column.tolist(), z * self._peak, step, idle)
-        return flux[::parts]
+        for core in flux:
+            if (busy := np.abs(core) > idle).any():
+                rest = core[busy.argmax() :]
+                rest[:] = self._saturate(rest.tolist(), z * self._peak, step, idle)
+        return flux[:, ::parts].T.copy()
 
     def _saturate(self, wanted: list[float], z: complex, step: float, idle: float) -> list[float]:
         """Solve λ + X·ie + R·∫ie = `wanted`, by Gear's second-order rule, which cannot ring."""
         power, share = float(self.exponent), 2 / 3 * step * z.real
-        drop = share + z.imag
+        drop, lower = share + z.imag, power - 1
         knee = drop ** (1 / (1 - power)) if drop else 0  # where the core would take all of it
         flux, lost, earlier = [], 0.0, 0.0
         for target in wanted:
@@ -107,7 +109,7 @@ class CT:
                 # Newton's method, from above the root, where it cannot overshoot.
                 y, change = size if size < knee else (size / drop) ** (1 / power), 1.0
                 while change > 1e-5:
-                    bend = drop * y ** (power - 1)
+                    bend = drop * y**lower
                     change = (y + bend * y - size) / (1 + power * bend)
                     y -= change
                 y = y if x > 0 else -y
@@ -117,12 +119,11 @@ class CT:
 
 
 def _finer(samples: Reals, parts: int) -> Reals:
-    """Return `parts` values for each step, along the cubic through the four nearest samples."""
+    """Return a row for each phase, with `parts` values a step on the cubic through four samples."""
     first, last = (3 * ends[0] - 3 * ends[1] + ends[2] for ends in (samples, samples[::-1]))
-    padded = np.vstack([first, samples, last])
-    weights = np.vander(np.arange(parts) / parts, 4) @ np.linalg.inv(np.vander([-1.0, 0, 1, 2]))
-    between = weights @ np.stack([padded[n : len(padded) - 3 + n] for n in range(4)], axis=1)
-    return np.vstack([between.reshape(-1, 3), samples[-1]])
+    nearest = sliding_window_view(np.vstack([first, samples, last]).T, 4, axis=1)
+    between = nearest @ (np.vander(np.arange(parts) / parts, 4) @ _CUBIC).T
+    return np.column_stack([between.reshape(3, -1), samples[-1]])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +157,7 @@ class CVT:
         for name in ("capacitance", "burden", "tank", "damping"):
             _checks.positive(name, getattr(self, name))
 
+    @remembered
     def _modes(self, frequency: float) -> tuple[Any, Any]:
         """Return the poles and residues of the transfer function, with s in units of ω."""
         x, tank = (

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._memory import kept
+from .._memory import kept
 from .events import Open, Short
 from .parts import Coupling, Series, Shunt
 from .transformer import Transformer

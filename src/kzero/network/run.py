@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._memory import MOVE, charge, kept
 from ..sampling import Waves, _quarters
 from ._branches import Branches, Reals
-from ._memory import MOVE, charge, kept
 from ._modes import Complexes, Stretch
 from .events import MOST_POINTS, Earth, Fault, Open
 

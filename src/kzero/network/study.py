@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
+from .._memory import MOVE, by_value, charge, kept, value_of
 from ..measurement import Measurement
 from ..phasors import without_rounding
 from ._circuit import Circuit, Part
-from ._memory import MOVE, by_value, charge, kept, value_of
 from ._ports import Ports
 from ._sweep import Sweep, sag
 from .events import Earth, Fault, Open

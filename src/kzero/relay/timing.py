@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._memory import remembered
 from ..measurement import Measurement
-from ..network._memory import remembered
 from ..sampling import Waves
 from .guards import Guards
 from .history import History, held, latest, stretched

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from .._memory import MOVE, by_value, charge
 from ..directional import Directional
 from ..load import LoadEncroachment
 from ..measurement import Measurement
-from ..network._memory import MOVE, by_value, charge
 from ..phasors import anywhere
 from ..sampling import Waves
 from .guards import GUARDS, Guards

@@ -1,8 +1,8 @@
 """The parallel lines on which Alexander, Mooney and Tyska (2001) open a pole."""
 
 from .. import _checks
+from .._memory import remembered
 from ..network import Coupling, Line, Network, Source
-from ..network._memory import remembered
 from ..phasors import polar
 
 

@@ -3,8 +3,8 @@
 from math import sqrt
 
 from .. import _checks
+from .._memory import remembered
 from ..network import Line, Network, Source
-from ..network._memory import remembered
 from ..phasors import polar
 
 _RATED = 120 / sqrt(3)

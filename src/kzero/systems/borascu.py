@@ -3,9 +3,9 @@
 from math import sqrt
 
 from .. import _checks
+from .._memory import remembered
 from ..lines import Conductor, phase_impedance, sequence_impedances
 from ..network import Coupling, Earth, Line, Network, Open, Source
-from ..network._memory import remembered
 from ..phasors import polar
 
 # Resistance in ohm/km and GMR in metres. Steel's GMR is tiny because the wire is magnetic.

@@ -5,9 +5,9 @@ from math import pi, sqrt
 import numpy as np
 
 from .. import _checks
+from .._memory import remembered
 from ..lines import _kron, return_depth
 from ..network import Line, Network, Source
-from ..network._memory import remembered
 from ..phasors import polar, sequence_matrix
 
 # Ohms for each kilometre of an 800 kcmil copper cable, with paper insulation and a lead sheath.

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._memory import remembered
 from ..lines import Conductor, SequenceImpedances, _broadcast, phase_impedance, sequence_impedances
 from ..measurement import Measurement
 from ..network import (
@@ -29,7 +30,6 @@ from ..network import (
     Source,
     Transformer,
 )
-from ..network._memory import remembered
 from ..phasors import polar
 
 _KM = 60

@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._memory import remembered
 from ..network import Line, Network, SeriesCapacitor, Source
-from ..network._memory import remembered
 from ..phasors import polar
 
 

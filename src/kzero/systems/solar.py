@@ -3,8 +3,8 @@
 from math import sqrt
 
 from .. import _checks
+from .._memory import remembered
 from ..network import Inverter, Network, Source, Transformer
-from ..network._memory import remembered
 from ..phasors import polar
 from .basic import two_source
 

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
+
 Result = TypeVar("Result")
 Given = ParamSpec("Given")
 _last: dict[Hashable, Any] = {}
@@ -73,11 +75,15 @@ def by_value(things: Any, work: Callable[[], Result], also: Hashable = None) -> 
 
 
 def remembered(function: Callable[Given, Result]) -> Callable[Given, Result]:
-    """Decorate a function, so that its result is kept by the values of its arguments."""
+    """Decorate a function, so that its result is kept by the values of its arguments.
+
+    An array is handed out as a copy.
+    """
     name = function.__module__, function.__qualname__
 
     @wraps(function)
     def call(*args: Given.args, **kwargs: Given.kwargs) -> Result:
-        return by_value((name, args, kwargs), lambda: function(*args, **kwargs))
+        result: Any = by_value((name, args, kwargs), lambda: function(*args, **kwargs))
+        return result.copy("K") if MOVE.get() and isinstance(result, np.ndarray) else result
 
     return call
