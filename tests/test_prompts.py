@@ -66,7 +66,7 @@ QUOTED = {
         ({"zero": 20}, "66.4"),
         ({"positive": 10}, "60.7 62.8"),
     ],
-    "17 weak_end": [({"logic": "echo"}, "64")],
+    "17 weak_end": [({"logic": "echo"}, "66")],
     "17 three_ends": [({"m": 1}, "16.0")],
     "18 one_fault": [({}, "23 54"), ({"ct": "Small"}, "45")],
     "18 saturation": [

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_REAL = (int, float, np.float64)
-_NUMBER = (*_REAL, complex, np.complex128)
+REAL = (int, float, np.float64)
+_NUMBER = (*REAL, complex, np.complex128)
 
 
 def _numbers(name: str, value: Any, kinds: str, what: str) -> NDArray[Any]:
@@ -57,7 +57,7 @@ def nonzero(name: str, value: Any) -> NDArray[np.complex128]:
 
 def reals(name: str, value: Any, low: float = -np.inf, high: float = np.inf) -> NDArray[np.float64]:
     """Return finite real numbers from `low` to `high`, ends included."""
-    if type(value) in _REAL and cmath.isfinite(value) and low <= value <= high:
+    if type(value) in REAL and cmath.isfinite(value) and low <= value <= high:
         return np.array(value, float)
     array = _numbers(name, value, "iuf", "a real number").astype(float, copy=False)
     good = np.isfinite(array) & (array >= low) & (array <= high)
@@ -72,7 +72,7 @@ def reals(name: str, value: Any, low: float = -np.inf, high: float = np.inf) -> 
 
 def real(name: str, value: Any, low: float = -np.inf, high: float = np.inf) -> float:
     """Return one finite real number from `low` to `high`, ends included."""
-    if type(value) in _REAL and cmath.isfinite(value) and low <= value <= high:
+    if type(value) in REAL and cmath.isfinite(value) and low <= value <= high:
         return float(value)
     array = reals(name, value, low, high)
     if array.ndim:

@@ -84,6 +84,7 @@ def remembered(function: Callable[Given, Result]) -> Callable[Given, Result]:
     @wraps(function)
     def call(*args: Given.args, **kwargs: Given.kwargs) -> Result:
         result: Any = by_value((name, args, kwargs), lambda: function(*args, **kwargs))
-        return result.copy("K") if MOVE.get() and isinstance(result, np.ndarray) else result
+        shared = MOVE.get() and isinstance(result, np.ndarray)
+        return result.copy("K") if shared else result
 
     return call

@@ -106,11 +106,12 @@ def bars(
     A row is a signal and the name of its `kzero.style`. Nothing is drawn later than `now`.
     """
     time = np.asarray(ms)
+    past, on = time <= now, np.zeros(len(time) + 2, bool)
     strokes: dict[str, list[complex]] = {}
     for n, (signal, name) in enumerate(rows):
-        on = np.concatenate([[False], np.asarray(signal, bool) & (time <= now), [False]])
-        edges = np.minimum(np.flatnonzero(on[1:] != on[:-1]), len(time) - 1)
-        for start, end in time[edges].reshape(-1, 2):
+        on[1:-1] = np.asarray(signal, bool) & past
+        edges = (on[1:] != on[:-1]).nonzero()[0]
+        for start, end in time.take(edges, mode="clip").reshape(-1, 2).tolist():
             strokes.setdefault(name, []).extend([start - 1j * n, end - 1j * n, _BREAK])
     for name, z in strokes.items():
         color = style(name)["color"]

@@ -26,9 +26,7 @@ def polar(magnitude: ArrayLike, angle: ArrayLike) -> Any:
     >>> polar(2, 60)  # doctest: +ELLIPSIS
     (1.0...+1.732...j)
     """
-    if isinstance(magnitude, int | float) and isinstance(
-        angle, int | float
-    ):  # numpy is slow for one
+    if type(magnitude) in _checks.REAL and type(angle) in _checks.REAL:  # numpy is slow for one
         length, degrees = _checks.real("magnitude", magnitude), _checks.real("angle", angle)
         return length * cmath.exp(1j * math.radians(degrees))
     size = _checks.reals("magnitude", magnitude)
@@ -73,6 +71,10 @@ def without_rounding(total: Any, size: Any) -> Any:
 
 
 def _transform(values: NDArray[np.complex128], matrix: Any) -> NDArray[np.complex128]:
+    if values.ndim == 1:  # numpy is slow for one
+        three = (matrix @ values).tolist()
+        least = ROUNDING * sum(map(_rough, three))
+        return np.array([0j if _rough(z) <= least else z for z in three])
     # A sweep's phases lie one after another in memory, and its sequences should too.
     phases = values.reshape(-1, 3).T
     thin = values.size < UNTHREADED

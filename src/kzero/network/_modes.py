@@ -12,9 +12,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._memory import kept
 from ._branches import Branches, Reals, split
 
 Complexes = NDArray[np.complex128]
+
+
+def _loops(joins: Reals) -> tuple[Reals, Reals, Reals]:
+    """Return the map from drops to node voltages, the floating patterns of those, and the loops."""
+    by_node, sizes, by_branch = np.linalg.svd(joins)
+    rank = np.count_nonzero(sizes > 1e-11 * sizes[0])
+    from_drops = by_node[:, :rank] / sizes[:rank] @ by_branch[:rank]
+    return from_drops, by_node[:, rank:], by_branch[rank:].T
 
 
 class Stretch:
@@ -29,11 +38,10 @@ class Stretch:
     ) -> None:
         self.net, self.start = net, start
         self._nodes = net.nodes(opened)
-        by_node, sizes, by_branch = np.linalg.svd(self._nodes.T @ net.incidence)
-        rank = np.count_nonzero(sizes > 1e-11 * sizes[0])
-        self._from_drops = by_node[:, :rank] / sizes[:rank] @ by_branch[:rank]
-        self._floating = by_node[:, rank:]
-        inductive, resistive, capacitive = self._sort(by_branch[rank:].T)
+        joins = self._nodes.T @ net.incidence
+        key = "loops", joins.shape, joins.tobytes()
+        self._from_drops, self._floating, loops = kept(key, lambda: _loops(joins))
+        inductive, resistive, capacitive = self._sort(loops)
 
         self._emf = net.emf * np.exp(1j * start)
         loops = np.hstack([inductive, resistive, capacitive])
@@ -54,6 +62,9 @@ class Stretch:
         """
         net, kinds = self.net, []
         for matrix in (net.inductance, net.resistance, net.elastance @ net.elastance.T):
+            if not loops.size:  # as is usual after the first
+                kinds.append(loops)
+                continue
             values, some, rest = split(loops.T @ matrix @ loops, net.ohms)
             kinds.append(loops @ some / np.sqrt(values))
             loops = loops @ rest

@@ -1,6 +1,8 @@
 """POTT, PUTT and DCB in time, on the histories of the relays at two or more ends."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import reduce
+from operator import and_, or_
 
 import numpy as np
 
@@ -67,7 +69,9 @@ class Scheme:
         def arriving(sent: list[Signal], n: int) -> list[Signal]:
             late = round(self.delay * rate)
             others = sent[:n] + sent[n + 1 :]
-            return [np.r_[never[:late], s][: len(time)] & (not self.failed) for s in others]
+            return [
+                np.concatenate([never[:late], s])[: len(time)] & (not self.failed) for s in others
+            ]
 
         under, over = ([end[name] for end in ends] for name in self.zones[:2])
         behind = [
@@ -78,16 +82,17 @@ class Scheme:
         keyed = {"POTT": ahead, "PUTT": under, "DCB": behind}[self.kind]
         # Only a keyed signal is echoed, or two echoes would keep each other going.
         echoes = [
-            held(np.any(arriving(keyed, n), 0) & ~behind[n], _ECHO_AFTER * rate)
+            held(reduce(or_, arriving(keyed, n)) & ~behind[n], _ECHO_AFTER * rate)
             & ~stretched(over[n], _ECHO_BLOCK * rate)
             & ~held(ends[n]["Loss of potential"], (self.delay + _FUSE) * rate)
-            & self.echo
+            if self.echo
+            else never
             for n in range(len(ends))
         ]
         sent = [own | echo for own, echo in zip(keyed, echoes, strict=True)]
 
         def judged(n: int, end: History) -> History:
-            received = (np.all if self.kind == "POTT" else np.any)(arriving(sent, n), 0)
+            received = reduce(and_ if self.kind == "POTT" else or_, arriving(sent, n))
             if self.kind == "DCB":
                 pilot = held(over[n], self.wait * rate) & ~received
             else:

@@ -27,6 +27,8 @@ def held(signal: Signal, samples: float) -> Signal:
 
 def stretched(signal: Signal, samples: float) -> Signal:
     """Return the output of a dropout timer: on until `signal` has been off for so many samples."""
+    if not np.count_nonzero(signal):
+        return np.zeros(len(signal), bool)
     last = latest(signal)
     return (last >= 0) & (np.arange(len(signal)) - last <= round(samples))
 
@@ -46,7 +48,7 @@ class History:
     def __post_init__(self) -> None:
         object.__setattr__(self, "signals", MappingProxyType(dict(self.signals)))
         for array in (self.time, *self.signals.values()):
-            array.flags.writeable = False
+            array.setflags(write=False)
 
     def __getitem__(self, name: str) -> Signal:
         return self.signals[_checks.one_of("signal", name, self.signals)]

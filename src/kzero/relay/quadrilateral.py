@@ -1,6 +1,9 @@
 """The quadrilateral element: a reactance line, two blinders and a directional check."""
 
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+from math import radians
 from typing import Any
 
 import numpy as np
@@ -8,11 +11,11 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from ..measurement import Measurement
-from ..phasors import polar
+from ..phasors import anywhere, polar
 from .elements import EDGE, HEALTHY, Element, Mho, ratio, single
 
-# A quadrilateral calls an impedance forward when its angle is between these, in degrees.
-_FORWARD = (-15, 115)
+# A quadrilateral calls an impedance forward when its angle is between those of these two.
+_FORWARD = polar(1, -15), polar(1, 115)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +65,8 @@ class Quadrilateral(Element):
         """Return the R + jX that would drop these `volts` in the loop, or zero if it has no current."""
         if not (self.separate and loop[1] == "G" and self.k0 is not None):
             current = seen.loop_current(loop, k0=self.k0)
-            return volts / np.where(current == 0, np.inf, current)
+            dead = current == 0
+            return volts / (np.where(dead, np.inf, current) if anywhere(dead) else current)
         earth = self.k0 * self.z1
         in_r, in_x = (
             seen.loop_current(loop, k0=k)
@@ -97,8 +101,9 @@ class Quadrilateral(Element):
         free = self._plane(self.polarizing_current(seen, loop), seen, loop)
         if self.swing is None:
             return [free]
-        turn = np.clip(np.angle(free / tilt, deg=True), -self.swing, self.swing)
-        return [free, tilt * polar(1, turn)]
+        limit = radians(self.swing)
+        turn = np.minimum(np.maximum(np.angle(free / tilt), -limit), limit)
+        return [free, tilt * np.exp(1j * turn)]
 
     def distance(self, seen: Measurement, loop: str, *, memory: Measurement | None = None) -> Any:
         """Return the reactance line's m = Im[V·Ipol*] / Im[Z1·I·Ipol*].
@@ -113,7 +118,7 @@ class Quadrilateral(Element):
             ratio(np.imag(z * across), np.imag(self.z1 * across), np.abs(self.z1 * across))
             for across in map(np.conj, self._slopes(seen, loop))
         ]
-        return readings[0] if self.swing is None else np.max(readings, axis=0)
+        return reduce(np.maximum, readings)
 
     def picks_up(self, seen: Measurement, loop: str, *, memory: Measurement | None = None) -> Any:
         """Return whether a fault is under the reactance line, within the blinders, and forward."""
@@ -122,8 +127,8 @@ class Quadrilateral(Element):
         z = self._plane(v, seen, loop)
         inside = self._reactance(z, seen, loop) <= self.reach * EDGE
         for point, along in self._sides():
-            inside = inside & (np.imag((z - point) * along.conjugate()) >= -1e-9 * abs(self.z1))
-        if not (bolted := np.asarray(v == 0)).any():
+            inside = inside & (((z - point) * along.conjugate()).imag >= -1e-9 * abs(self.z1))
+        if not anywhere(bolted := np.asarray(v == 0)):
             return inside
         # A bolted fault at the relay leaves no angle to judge, so the healthy phases decide.
         healthy = Mho(z1=self.z1, reach=1, k0=self.k0, polarizing="positive")
@@ -134,7 +139,7 @@ class Quadrilateral(Element):
     def _sides(self, *slopes: complex) -> list[tuple[complex, complex]]:
         """Return a point and a direction for each side. The zone is on the left of each."""
         up = self.z1 / abs(self.z1)
-        right, left = polar(1, _FORWARD[0]), polar(1, _FORWARD[1])
+        right, left = _FORWARD
         tops = [(self.reach * self.z1, -(slope or polar(1, self.tilt))) for slope in slopes]
         return [(0, right), (self.resistance, up), (-self.resistance, -up), (0, -left), *tops]
 
@@ -163,9 +168,9 @@ class Quadrilateral(Element):
 
 def _keep_left(corners: list[complex], point: complex, along: complex) -> list[complex]:
     """Cut a convex polygon with a straight line, and return the piece on the line's left."""
-    kept = []
-    for start, end in zip(corners, corners[1:] + corners[:1], strict=True):
-        a, b = (((z - point) * along.conjugate()).imag for z in (start, end))
+    kept, point, across = [], complex(point), complex(along).conjugate()
+    lefts = [(z, ((z - point) * across).imag) for z in corners]
+    for (start, a), (end, b) in pairwise(lefts + lefts[:1]):
         if a >= 0:
             kept.append(start)
         if a * b < 0:

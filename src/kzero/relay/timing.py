@@ -1,5 +1,7 @@
 """A relay sample by sample: its memory, the security counts of its loops, and its timers."""
 
+from functools import reduce
+from operator import or_
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,11 +43,11 @@ def run(relay: "Relay", waves: Waves, filter: str) -> History:
     for zone in relay.zones:
         for loop in zone.elements:
             on = signals[name := f"{zone.name} {loop}"]
-            if not on.any():
+            if not np.count_nonzero(on):
                 continue
             clean = ~dying[:, ["ABC".index(phase) for phase in loop.strip("G")]].any(axis=1)
             signals[name] = latest(held(on & clean, cycle / 4)) > latest(~on)
-        signals[zone.name] = np.any([signals[f"{zone.name} {n}"] for n in zone.elements], axis=0)
+        signals[zone.name] = reduce(or_, (signals[f"{zone.name} {n}"] for n in zone.elements))
     for name in ("Forward", "Reverse", "Loss of potential"):
         signals[name] = held(signals[name], cycle / 2)
     closing = stretched(seen._amps < relay.pickup, _ARMED * waves.rate)
@@ -55,7 +57,7 @@ def run(relay: "Relay", waves: Waves, filter: str) -> History:
         name: held(stretched(signals[name], cycle), delay * waves.rate) & signals[name]
         for name, delay in relay._delays().items()
     }
-    signals["Trip"] = np.logical_or.accumulate(np.any(list(timed.values()), axis=0))
+    signals["Trip"] = np.logical_or.accumulate(reduce(or_, timed.values()))
     trip = signals["Trip"].argmax()
     cause = next((name for name, out in timed.items() if out[trip]), None)
 
@@ -95,7 +97,7 @@ def _remember(relay: "Relay", seen: Measurement, window: int) -> Guards:
         for zone in relay.zones
         for loop, element in list(zone.elements.items())[-1:]
     ]
-    well = recent.balanced & (np.abs(v1) > 0.7 * nominal) & (recent.load | ~np.any(inside, 0))
+    well = recent.balanced & (np.abs(v1) > 0.7 * nominal) & (recent.load | ~reduce(or_, inside))
     idle = np.maximum(seen._amps, recent.before._amps) < relay.pickup / 4
     calm = np.maximum(latest(steady & well | idle & (np.abs(v1) < 0.7 * nominal)) - window, 0)
     earlier = np.maximum(calm - window, 0)

@@ -1,5 +1,6 @@
 """The plant of Chapter 19, which can be a machine, an inverter, or some of each."""
 
+from dataclasses import replace
 from math import sqrt
 
 from .. import _checks
@@ -31,19 +32,25 @@ def plant_line(
     alone, of 3 per unit at that many degrees: 90 for an inductance, and −90 for a capacitance.
     """
     share = _checks.real("share", share, 0, 1)
-    group = "YNd1" if earthed else "Yd1"
-    parts = [Transformer("T", "L", "P", z=polar(4, 82), group=group), *two_source().parts[:0:-1]]
-
-    def inverter(rated: float) -> Inverter:
-        return Inverter("inverter", "P", rated=rated, voltage=_VOLTS, active=active, k2=k2)
-
-    plant: list[Inverter | Source] = [inverter(share * _AMPS)] if share else []
+    whole = _all_inverter(bool(earthed), active, k2)
+    plant = [replace(whole["inverter"], rated=share * _AMPS)] if share else []
     if share < 1:
-        load = Network(inverter(_AMPS), *parts).solve().at(line="T", bus="P")
+        load = whole.solve().at(line="T", bus="P")
         z = polar(0.2 * _OHMS, 88)
         emf, z = load.v[0] + z * load.i[0], z / (1 - share)
         plant.append(Source("machine", "P", emf=emf, z1=z, z0=float("inf")))
     if share and stray is not None:
         z2 = polar(3 * _OHMS / share, _checks.real("stray", stray, -90, 90))
         plant.append(Source("stray", "P", emf=0, z1=1e6 * _OHMS, z2=z2, z0=float("inf")))
-    return Network(*plant, *parts)
+    return Network(*plant, *whole.parts[1:])
+
+
+@remembered
+def _all_inverter(earthed: bool, active: float, k2: float) -> Network:
+    inverter = Inverter("inverter", "P", rated=_AMPS, voltage=_VOLTS, active=active, k2=k2)
+    return Network(inverter, _transformer(earthed), *two_source().parts[:0:-1])
+
+
+@remembered
+def _transformer(earthed: bool) -> Transformer:
+    return Transformer("T", "L", "P", z=polar(4, 82), group="YNd1" if earthed else "Yd1")
