@@ -60,8 +60,10 @@ def reals(name: str, value: Any, low: float = -np.inf, high: float = np.inf) -> 
     if type(value) in REAL and cmath.isfinite(value) and low <= value <= high:
         return np.array(value, float)
     array = _numbers(name, value, "iuf", "a real number").astype(float, copy=False)
-    good = np.isfinite(array) & (array >= low) & (array <= high)
-    if not good.all():
+    good = np.isfinite(array)
+    if low > -np.inf or high < np.inf:
+        good = good & (array >= low) & (array <= high)
+    if np.count_nonzero(good) < good.size:
         if np.isfinite(high):
             allowed = f"from {low:g} to {high:g}"
         else:

@@ -83,8 +83,11 @@ def remembered(function: Callable[Given, Result]) -> Callable[Given, Result]:
 
     @wraps(function)
     def call(*args: Given.args, **kwargs: Given.kwargs) -> Result:
-        result: Any = by_value((name, args, kwargs), lambda: function(*args, **kwargs))
-        shared = MOVE.get() and isinstance(result, np.ndarray)
+        if not MOVE.get():
+            return function(*args, **kwargs)
+        values = [getattr(argument, "_value", argument) for argument in args]  # quicker to pickle
+        result: Any = by_value((name, values, kwargs), lambda: function(*args, **kwargs))
+        shared = isinstance(result, np.ndarray)
         return result.copy("K") if shared else result
 
     return call

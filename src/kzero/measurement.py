@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
-from .phasors import largest, sequence_of, without_rounding
+from .phasors import anywhere, largest, sequence_of, without_rounding
 
 #: The six loops that a distance relay measures: three ground loops, then three phase loops.
 LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
@@ -34,6 +34,8 @@ def quotient(top: Any, bottom: Any) -> Any:
         return top / bottom  # numpy is slow for one
     dead = np.asarray(bottom) == 0
     with np.errstate(invalid="ignore"):
+        if not anywhere(dead):
+            return np.divide(top, bottom)
         return np.where(dead, np.inf, top / np.where(dead, 1, bottom))[()]
 
 

@@ -53,8 +53,8 @@ def largest(abc: NDArray[Any]) -> Any:
 
 
 def anywhere(condition: Any) -> bool:
-    """Return whether a condition holds at any point of a sweep. It is quicker than `any` for few."""
-    return bool(np.count_nonzero(condition) if condition.ndim else condition)
+    """Return whether any of these numpy booleans is true, several times as quickly as `any`."""
+    return 1 in condition.tobytes("A")
 
 
 def _rough(z: Any) -> Any:

@@ -5,6 +5,7 @@ measurements, for when there is no network to run.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,11 @@ class Waves:
         _checks.positive("frequency", self.frequency)
         for name, value in (("v", v), ("i", i), ("per_cycle", _quarters(self.per_cycle))):
             object.__setattr__(self, name, value)
+
+    @property
+    def _value(self) -> tuple[Any, ...]:
+        """What stands for these waves in an explorer's memory."""
+        return self.v.tobytes(), self.i.tobytes(), self.per_cycle, self.frequency, self.start
 
     @property
     def rate(self) -> float:

@@ -31,7 +31,7 @@ _QUIET = 0.22  # of the largest pair's change: no BCG fault leaves a pair as qui
 
 
 def _pairs(abc: NDArray[np.complex128]) -> NDArray[np.complex128]:
-    return abc - abc[..., [1, 2, 0]]
+    return abc - abc.T.take([1, 2, 0], axis=0).T
 
 
 def _split(three: NDArray[np.complex128]) -> list[Any]:

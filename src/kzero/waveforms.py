@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
@@ -41,7 +40,9 @@ def phasors(samples: ArrayLike, per_cycle: int, *, filter: str = "dft") -> NDArr
             f"but its shape is {values.shape}"
         )
     # Time goes last in memory, where numpy is quickest, and real weights spare a complex copy.
-    windows = sliding_window_view(np.ascontiguousarray(values.T), len(weights), axis=-1)
+    rows = np.ascontiguousarray(values.T)
+    shape = (*rows.shape[:-1], len(values) - len(weights) + 1, len(weights))
+    windows = np.ndarray(shape, float, rows, strides=(*rows.strides[:-1], 8, 8))
     turning = (windows @ weights.view(float).reshape(-1, 2)).view(complex)[..., 0]
     # Each window starts one sample later than the last, so its angle must be turned back as much.
     back = np.exp(-2j * np.pi * np.arange(turning.shape[-1]) / count)

@@ -88,11 +88,16 @@ class MarkWriter:
         svg = f'<path d="{self._course(points)}{stroke}' if stroke and len(points) > 1 else ""
         if not shape:
             return svg
-        spots = [(x, self._height - y) for x, y in points.tolist() if abs(x) + abs(y) < _FAR]
-        numbers, mark = tuple(round(100 * x) for spot in spots for x in spot), f"M{_PAIR}{shape}"
-        if joined and spots:
-            return f'{svg}<path d="{mark * len(spots) % numbers}{face}'
-        return svg + f'<path d="{mark}{face}' * len(spots) % numbers
+        if len(points) < 8:
+            spots = ((x, self._height - y) for x, y in points.tolist() if abs(x) + abs(y) < _FAR)
+            numbers = tuple([round(100 * x) for spot in spots for x in spot])
+        else:
+            near = points[np.abs(points).sum(axis=1) < _FAR]
+            numbers = _hundredths(near * (1, -1) + (0, self._height))
+        mark, count = f"M{_PAIR}{shape}", len(numbers) // 2
+        if joined and count:
+            return f'{svg}<path d="{mark * count % numbers}{face}'
+        return svg + f'<path d="{mark}{face}' * count % numbers
 
     def _course(self, points: Any) -> str:
         if len(points) < 8:
@@ -163,10 +168,14 @@ def _paint_of(line: Line2D) -> tuple[str, str, str, bool]:
         return stroke, "", "", False
     fill = paint(line.get_markerfacecolor(), line.get_alpha())
     edge = paint(line.get_markeredgecolor(), line.get_alpha())
+    size, joined = line.get_markersize(), fill == edge and fill[-2:] == "ff"
+    if joined and marker in "o.":  # a browser paints a larger disc far sooner than one with a rim
+        across = size * (1 if marker == "o" else 0.5) + line.get_markeredgewidth()
+        return stroke, _shape("o", across), f'" style="fill:{fill}"{clip}/>', True
     join = "bevel" if marker == "*" else "miter"
     css = f"fill:{fill};stroke:{edge};stroke-width:{line.get_markeredgewidth():g}"
     face = f'" style="{css};stroke-linejoin:{join}"{clip}/>'
-    return stroke, _shape(marker, line.get_markersize()), face, fill == edge and fill[-2:] == "ff"
+    return stroke, _shape(marker, size), face, joined
 
 
 @lru_cache(maxsize=64)

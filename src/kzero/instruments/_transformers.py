@@ -89,7 +89,7 @@ class CT:
         # The flux of a core that took no current is the integral of the burden's voltage.
         area = step * (np.cumsum(ideal, axis=1) - (ideal + ideal[:, :1]) / 2) + load.imag[:, None]
         flux = np.reshape(self.remanence, (-1, 1)).astype(float) + z.real * area + z.imag * ideal
-        idle = 1e-9 ** (1 / self.exponent)
+        idle = 1e-7 ** (1 / self.exponent)  # below which a core takes only microamperes
         for core in flux:
             if (busy := np.abs(core) > idle).any():
                 rest = core[busy.argmax() :]
@@ -108,7 +108,7 @@ class CT:
             if (size := x if x > 0 else -x) > idle and drop:
                 # Newton's method, from above the root, where it cannot overshoot.
                 y, change = size if size < knee else (size / drop) ** (1 / power), 1.0
-                while change > 1e-5:
+                while change > 1e-4:  # and the next would be under 1e-6
                     bend = drop * y**lower
                     change = (y + bend * y - size) / (1 + power * bend)
                     y -= change

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
+from ..phasors import anywhere
 from .parts import Shunt
 
 Complexes = NDArray[np.complex128]
@@ -94,9 +95,10 @@ def settle(
     # With no voltage but its own to follow, every angle is as good as the next.
     led = (np.abs(idle[:, ::2]) > FAINT).all(axis=1)
     for manner in _PASSES:
-        if (left := np.flatnonzero(led & ~found)).size:
-            start, own = np.ascontiguousarray(idle[left][:, live]), z[left][:, live][..., live]
-            currents[left[:, None], live], found[left] = _follow(inverters, start, own, *manner)
+        if not (left := (led & ~found).nonzero()[0]).size:
+            break
+        start, own = idle.take(left, 0).take(live, 1), z.take(left, 0).take(live, 1).take(live, 2)
+        currents[left[:, None], live], found[left] = _follow(inverters, start, own, *manner)
     return currents, found
 
 
@@ -135,14 +137,14 @@ def _follow(
         else:
             pace = pace * np.where(turned, 0.25, 2)
         pace = np.minimum(np.maximum(pace, 1e-9), 1e6)
-        if (rest := miss < 1e-11).any():
+        if anywhere(rest := miss < 1e-11):
             held = _holds(slope[rest]) & (least[rest] > FAINT)
             found[left[rest]], currents[left[rest]] = held, i[rest, 0] * held[:, None]
-            if not (moving := np.flatnonzero(~rest)).size:
+            if not (moving := (~rest).nonzero()[0]).size:
                 break
             state: Any = left, v, idle, z, pace, drift, slope, miss, least
-            left, v, idle, z, pace, drift, slope, miss, least = (x[moving] for x in state)
-        step = np.linalg.solve(one / pace[:, None, None] - slope, drift[..., None])[..., 0]
+            left, v, idle, z, pace, drift, slope, miss, least = (x.take(moving, 0) for x in state)
+        step = _solve(one / pace[:, None, None] - slope, drift)
         # Where the angle is unstable a long implicit step runs against the drift: go with it.
         reach = turn * np.maximum(least, FAINT)
         share = np.copysign(
@@ -151,6 +153,14 @@ def _follow(
         v = v + np.ascontiguousarray(step * share[:, None]).view(complex)
         last, before = drift, miss
     return currents, found
+
+
+def _solve(matrices: NDArray[Any], sides: NDArray[Any]) -> NDArray[Any]:
+    if sides.shape[1] != 2:
+        return np.linalg.solve(matrices, sides[..., None])[..., 0]
+    a, b, c, d = matrices[:, 0, 0], matrices[:, 0, 1], matrices[:, 1, 0], matrices[:, 1, 1]
+    x, y = sides[:, 0], sides[:, 1]  # Cramer's rule, which is many times quicker
+    return (np.array([d * x - b * y, a * y - c * x]) / (a * d - b * c)).T
 
 
 def _holds(slope: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -173,7 +173,7 @@ class Mho(Element):
         v, i = self._loop(seen, loop)
         reference = np.conj(self.polarizing_voltage(seen, loop, memory=memory))
         drop = self.z1 * i * reference
-        return ratio(np.real(v * reference), np.real(drop), np.abs(drop))
+        return ratio((v * reference).real, drop.real, np.abs(drop))
 
     def outline(
         self,

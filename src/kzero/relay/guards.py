@@ -185,7 +185,7 @@ class Guards:
     @property
     def pole_open(self) -> Any:
         """Whether a phase is idle, and not just because a fault on another has cancelled its load."""
-        if not np.count_nonzero(self.idle):
+        if not anywhere(self.idle):
             return self.never
         idle = self.idle.any(axis=-1)
         already = (self.idle & (np.abs(self.before.i) < self.pickup / 4)).any(axis=-1)
@@ -223,9 +223,9 @@ class Guards:
     @property
     def undervoltage(self) -> Any:
         """Whether any loop has less than 80% of its healthy voltage."""
-        v = self.seen.v
-        least = np.minimum(np.abs(v), np.abs(v - v[..., [1, 2, 0]]) / np.sqrt(3)).min(axis=-1)
-        return least < 0.8 * self.nominal
+        v = self.seen.v.T  # a row for each phase
+        least = np.minimum(np.abs(v), np.abs(v - v.take([1, 2, 0], axis=0)) / 3**0.5)
+        return 0.8 * self.nominal > np.minimum(np.minimum(least[0], least[1]), least[2]).T
 
     @cached_property
     def _unfed(self) -> Any:

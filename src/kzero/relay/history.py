@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
+from ..phasors import anywhere
 
 Signal = NDArray[np.bool_]
 
@@ -20,14 +21,14 @@ def latest(signal: Signal) -> NDArray[Any]:
 
 def held(signal: Signal, samples: float) -> Signal:
     """Return the output of a pickup timer: on once `signal` has been on for so many samples."""
-    if not np.count_nonzero(signal):
+    if not anywhere(signal):
         return np.zeros(len(signal), bool)
     return np.arange(len(signal)) - latest(~signal) > round(samples)
 
 
 def stretched(signal: Signal, samples: float) -> Signal:
     """Return the output of a dropout timer: on until `signal` has been off for so many samples."""
-    if not np.count_nonzero(signal):
+    if not anywhere(signal):
         return np.zeros(len(signal), bool)
     last = latest(signal)
     return (last >= 0) & (np.arange(len(signal)) - last <= round(samples))
@@ -56,7 +57,7 @@ class History:
     def first(self, name: str, *, after: float = -np.inf) -> float | None:
         """Return the time at which a signal is first on, from `after` seconds, or None."""
         on = self[name] & (self.time >= after)
-        return float(self.time[on.argmax()]) if on.any() else None
+        return float(self.time[on.argmax()]) if anywhere(on) else None
 
     @property
     def trip(self) -> float | None:

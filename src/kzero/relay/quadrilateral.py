@@ -115,7 +115,7 @@ class Quadrilateral(Element):
 
     def _reactance(self, z: Any, seen: Measurement, loop: str) -> Any:
         readings = [
-            ratio(np.imag(z * across), np.imag(self.z1 * across), np.abs(self.z1 * across))
+            ratio((z * across).imag, (line := self.z1 * across).imag, abs(line))
             for across in map(np.conj, self._slopes(seen, loop))
         ]
         return reduce(np.maximum, readings)

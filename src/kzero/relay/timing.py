@@ -8,6 +8,7 @@ import numpy as np
 
 from .._memory import remembered
 from ..measurement import Measurement
+from ..phasors import anywhere
 from ..sampling import Waves
 from .guards import Guards
 from .history import History, held, latest, stretched
@@ -27,13 +28,13 @@ def run(relay: "Relay", waves: Waves, filter: str) -> History:
     seen = seen._keeping()
     cycle, now = waves.per_cycle, np.arange(len(time))
     guards = _remember(relay, seen, len(waves.v) - len(time) + 1)
-    if (blown := held(guards.potential_lost, 3 * cycle)).any():
+    if anywhere(blown := held(guards.potential_lost, 3 * cycle)):
         # A blown fuse's phase stays where it fell. One that a neighbour's fault holds down does not.
         volts, lost = np.abs(seen.v), latest(blown)
         fallen = volts[lost] < 0.7 * guards.nominal[:, None]
         moved = np.abs(volts - volts[lost]) > 0.05 * guards.nominal[:, None]
         guards.latched = lost > latest((fallen & moved).any(axis=1) | ~fallen.any(axis=1))
-    if (opened := held(guards.pole_open, cycle)).any():
+    if anywhere(opened := held(guards.pole_open, cycle)):
         guards.opened = latest(opened) > latest(~guards.idle.any(axis=1))
     signals = relay._signals(guards)
 
@@ -43,7 +44,7 @@ def run(relay: "Relay", waves: Waves, filter: str) -> History:
     for zone in relay.zones:
         for loop in zone.elements:
             on = signals[name := f"{zone.name} {loop}"]
-            if not np.count_nonzero(on):
+            if not anywhere(on):
                 continue
             clean = ~dying[:, ["ABC".index(phase) for phase in loop.strip("G")]].any(axis=1)
             signals[name] = latest(held(on & clean, cycle / 4)) > latest(~on)
