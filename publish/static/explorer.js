@@ -43,8 +43,9 @@
     }
     for (const node of now) {
       const found = was.slice(0, 12).findIndex((other) => other.isEqualNode(node));
-      if (found < 0) old.insertBefore(node, was[0] ?? null);
-      else was.splice(0, found + 1).slice(0, -1).forEach((gone) => gone.remove());
+      if (found >= 0) was.splice(0, found + 1).slice(0, -1).forEach((gone) => gone.remove());
+      else if (node.nodeName === "g" && was[0]?.cloneNode().isEqualNode(node.cloneNode())) refill(was.shift(), node);
+      else old.insertBefore(node, was[0] ?? null);
     }
     was.forEach((gone) => gone.remove());
   }
@@ -64,9 +65,11 @@
 
       const take = (value, source) => {
         if (value === undefined) return;
-        const moved = value !== this.value;
+        if (value !== this.value) {
+          this.value = value;
+          changed(); // first, so that Python is at work while the row is brought up to date
+        }
         this.set(value, source);
-        if (moved) changed();
       };
       // Half-typed text is seldom a phasor yet, so a text box waits for Enter or for a move away.
       this.input.addEventListener(this.kind === "entry" ? "change" : "input", () =>
@@ -117,12 +120,13 @@
       this.controls = rows.map((row) => new Control(row, () => this.moved()));
       this.note = "";
       this.written = [];
+      this.status = this.part("status");
+      this.parts = [...stage.querySelectorAll(".kz-layer"), this.part("legend"), this.part("readout")];
     }
 
     show(state, message) {
       if (this.root.dataset.state !== state) this.root.dataset.state = state;
-      const status = this.part("status");
-      if (status.textContent !== message) status.textContent = message;
+      if (this.status.textContent !== message) this.status.textContent = message;
     }
 
     enable(queue) {
@@ -147,6 +151,15 @@
         control.box?.addEventListener("change", () => this.checkTyped(control));
       }
       this.show("loading", "Loading Python…");
+      const watch = new ResizeObserver(() => this.measure());
+      for (const part of this.stage.children) watch.observe(part);
+    }
+
+    /** Tell the stage its height, so that a move lays out nothing beyond it. See explorer.css. */
+    measure() {
+      const [first, last] = [this.part("picture"), this.part("bar")].map((part) => part.getBoundingClientRect());
+      this.stage.style.containIntrinsicHeight = `${last.bottom - first.top}px`;
+      this.stage.classList.add("kz-measured");
     }
 
     /** Take the place of another stage, with those of its moved controls that this one has too. */
@@ -171,7 +184,7 @@
     /** Say something that stays until the next move. */
     tell(note) {
       this.note = note;
-      if (this.root.dataset.state !== "loading") this.part("status").textContent = note;
+      if (this.root.dataset.state !== "loading") this.status.textContent = note;
     }
 
     checkTyped({ box, label, value }) {
@@ -244,7 +257,7 @@
       this.root.classList.toggle("kz-stale", error !== undefined);
       if (error === undefined) {
         // Python has escaped every text in these.
-        const parts = [...this.stage.querySelectorAll(".kz-layer"), this.part("legend"), this.part("readout")];
+        const { parts } = this;
         [...layers, legend, readout].forEach((html, n) => {
           const old = this.written[n] ?? parts[n].innerHTML; // a screen reader would repeat the same words
           this.written[n] = html;
@@ -266,7 +279,7 @@
       if (this.root.dataset.state === "loading") this.controls.forEach((c) => c.set(c.initial));
       this.part("controls").disabled = true;
       if (this.isFull()) this.fill(false, this.part("bar").lastChild);
-      this.part("bar").replaceChildren(this.part("status"));
+      this.part("bar").replaceChildren(this.status);
       this.root.removeAttribute("aria-busy");
       this.show(state, `This figure is still, because ${reason}`);
     }

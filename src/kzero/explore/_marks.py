@@ -19,6 +19,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from .._memory import kept
+from ..phasors import anywhere
 from ..plots import Handle, Label, Outline
 from ._symbols import grip
 
@@ -26,7 +27,7 @@ _SHAPES = frozenset("o.s^v<>DdPX*")
 _PAIR = "%de-2 %de-2"  # in hundredths, since Python writes a whole number three times as fast
 _STEPS = np.array(["", f"M{_PAIR}", f"L{_PAIR}"])  # by Path's code
 _CAPS = {"projecting": "square"}
-_CLIPPED = ' clip-path="url(#axes)"'
+CLIPPED = ' clip-path="url(#axes)"'
 _FAR = 1e5  # points from the sheet; browsers lose precision well beyond this
 
 
@@ -37,7 +38,7 @@ class MarkWriter:
         box = ax.bbox
         self._ax, self._box, self._width, self._height = ax, box.bounds, width, height
         self._flip = Affine2D().scale(1, -1).translate(0, height)
-        self._data = ax.transData
+        self._data, self._corner = ax.transData, np.array([width, height])
         self.definitions = (
             f'<clipPath id="axes"><rect x="{box.x0:.2f}" y="{height - box.y1:.2f}" '
             f'width="{box.width:.2f}" height="{box.height:.2f}"/></clipPath>'
@@ -93,17 +94,25 @@ class MarkWriter:
             numbers = tuple([round(100 * x) for spot in spots for x in spot])
         else:
             near = points[np.abs(points).sum(axis=1) < _FAR]
-            numbers = _hundredths(near * (1, -1) + (0, self._height))
+            numbers = _hundredths(self._flipped(near))
         mark, count = f"M{_PAIR}{shape}", len(numbers) // 2
         if joined and count:
             return f'{svg}<path d="{mark * count % numbers}{face}'
         return svg + f'<path d="{mark}{face}' * count % numbers
+
+    def _flipped(self, points: Any) -> Any:
+        flipped = points.copy()
+        flipped[:, 1] = self._height - points[:, 1]
+        return flipped
 
     def _course(self, points: Any) -> str:
         if len(points) < 8:
             few = points.tolist()
             if all(0 <= x <= self._width and 0 <= y <= self._height for x, y in few):
                 return "M" + "L".join(f"{x:.2f} {self._height - y:.2f}" for x, y in few)
+        elif len(points) < 128 and points.min() >= 0 and not anywhere(points > self._corner):
+            steps = f"M{_PAIR}" + f"L{_PAIR}" * (len(points) - 1)
+            return steps % _hundredths(self._flipped(points))
         # Cut at the sheet's edge: a browser would work out every dash of a line a mile long.
         path: Any = Path(points).cleaned(
             self._flip, remove_nans=True, clip=(0, 0, self._width, self._height), simplify=True
@@ -114,13 +123,13 @@ class MarkWriter:
         data = np.asarray(zone.get_path().vertices)
         course = kept((self, data.tobytes()), lambda: self._polygon(data))
         style = f"fill:{_hex(zone.get_facecolor())};{_stroke(zone, _hex(zone.get_edgecolor()))}"
-        return course and f'<path d="M{course}z" style="{style};stroke-linejoin:miter"{_CLIPPED}/>'
+        return course and f'<path d="M{course}z" style="{style};stroke-linejoin:miter"{CLIPPED}/>'
 
     def _polygon(self, data: Any) -> str | None:
         points = self._ax.to_points(data)
         if len(points) < 3 or not np.abs(points).max() < _FAR:
             return None
-        corners = points[:-1] * (1, -1) + (0, self._height)  # the last one only closes the path
+        corners = self._flipped(points[:-1])  # the last one only closes the path
         return f"{_PAIR} " * len(corners) % _hundredths(corners)
 
     def _label(self, label: Label) -> str:
@@ -159,7 +168,7 @@ def _stroke(artist: Any, color: str) -> str:
 
 def _paint_of(line: Line2D) -> tuple[str, str, str, bool]:
     """Return a line's paint, its marker's shape and paint, and whether one path can hold all those."""
-    stroke, clip = "", _CLIPPED * line.get_clip_on()
+    stroke, clip = "", CLIPPED * line.get_clip_on()
     if line.get_linestyle() != "None":
         cap = line.get_dash_capstyle() if line.is_dashed() else line.get_solid_capstyle()
         css = _stroke(line, paint(line.get_color(), line.get_alpha()))

@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 from io import StringIO
+from itertools import groupby
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_svg import RendererSVG
 
-from ._marks import MarkWriter
+from ._marks import CLIPPED, MarkWriter
 from .panels import Panel
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
@@ -46,10 +47,19 @@ class Sheet:
             (left, low), (right, high) = self._limits
             self.ax.axis((left, right, low, high))
             raise ValueError("a figure's frame is fixed: give the limits to its panel instead")
-        marks = [
+        written = (
             artist if (svg := self._writer.write(artist)) is None else svg
             for artist in sorted(self.drawn(), key=Artist.get_zorder)
-        ]
+        )
+        marks: list[Any] = []
+        # A browser paints neighbours sooner under one clip than under one each.
+        for clipped, run in groupby(
+            written, lambda mark: isinstance(mark, str) and CLIPPED in mark
+        ):
+            if clipped:
+                marks.append(f"<g{CLIPPED}>{''.join(map(str, run)).replace(CLIPPED, '')}</g>")
+            else:
+                marks += run
         return self._writer.definitions + self._render(marks)
 
     def wipe(self) -> None:
