@@ -15,7 +15,7 @@ from publish import SITE, contents, explorers
 from . import seconds
 from .redraw import full_redraw, nudges
 
-TURNS, MOVES = 3, 4
+TURNS, MOST_TURNS, MOVES = 3, 15, 4
 TARGET = 0.25
 Timing = dict[str, tuple[float, float, float]]
 
@@ -38,17 +38,22 @@ def in_turns(
     """Return for each control the ratio of a move to a full redraw, and the seconds of each.
 
     They take turns, and each turn gives a ratio, because a shared machine's speed drifts from one
-    second to the next. All three figures are medians over the turns.
+    second to the next. All three figures are medians over the turns. The worst of many short trials
+    would be mostly chance, so a control that comes near the target gets more of them.
     """
     timing = {}
     for name, control in explorer.controls.items():
-        values, turns = nudges(control, TURNS * MOVES), []
+        values = nudges(control, MOST_TURNS * MOVES)
+        turns: list[tuple[float, float, float]] = []
         for start in range(0, len(values), MOVES):
-            ours, full = median(move(name, values[start : start + MOVES])), redraw()
+            moved = values[start : start + MOVES]
+            ours, full = median(move(name, moved)), redraw()
             turns.append((ours / full, ours, full))
+            if len(turns) == TURNS and median(turn[0] for turn in turns) < 0.8 * TARGET:
+                break
         ratio, ours, full = map(median, zip(*turns, strict=True))
         timing[name] = ratio, ours, full
-        if values[-1] != control.value:
+        if moved[-1] != control.value:
             move(name, [control.value])
     return timing
 

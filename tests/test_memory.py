@@ -1,17 +1,32 @@
 """What an explorer keeps between moves is reused only where it still holds."""
 
+import ast
+
+import nbformat
 import numpy as np
 import pytest
 
 import kzero as kz
+from kzero._memory import move
 from kzero.network import study
+from publish.refresh import notebooks
 
+CHAPTERS = [path for path in notebooks() if path.name[:2].isdigit()]
 SLIDER = kz.Slider("Reach", 0, 1, value=0.5, step=0.1)
 
 
 def explorer_of(function):
     graph = kz.Graph(x=(0, 1), y=(0, 1), xlabel="", ylabel="")
     return kz.explorer(graph, caption="", alt="", m=SLIDER, reach=SLIDER)(function)
+
+
+def explorers_in(path):
+    for cell in nbformat.read(path, as_version=4).cells:
+        if cell.cell_type == "code" and "@kz.explorer" in cell.source:
+            names = {"kz": kz, "np": np}
+            [function] = (n for n in ast.parse(cell.source).body if isinstance(n, ast.FunctionDef))
+            exec(ast.unparse(function), names)
+            yield names[function.name]
 
 
 def radial():
@@ -123,3 +138,49 @@ def test_a_reach_is_found_again_when_its_zone_or_its_fault_changes():
     # The loop reads j4m + Rf/2, so the zone ends where m² + rf² = reach².
     for reach, rf, ends in [(0.5, 0, "50%"), (1, 0.6, "80%"), (1, 0.8, "60%"), (0.5, 0.4, "30%")]:
         assert f"reaches {ends}" in strip_alone._view({"reach": reach, "rf": rf}).layers[0]
+
+
+def test_a_relay_judges_a_measurement_once_in_a_move(monkeypatch):
+    judged, signals = [], kz.Relay._signals
+    monkeypatch.setattr(kz.Relay, "_signals", lambda *a: judged.append(1) or signals(*a))
+
+    @explorer_of
+    def verdict(ax, m, reach):
+        net, zone = radial(), kz.Zone("Zone 1", ground=kz.Mho(z1=4j, reach=reach, k0=1))
+        relay, before = kz.Relay(zone, rated=5), net.solve().at(line="1", bus="L")
+        seen = net.solve(kz.Fault("AG", line="1", m=m)).at(line="1", bus="L")
+        up = relay.picks_up(seen, before=before)["Zone 1"]
+        return f"{up}. {relay.explain(seen, before=before)}"
+
+    assert verdict.readout(m=0.4) == "True. Zone 1 trips at once, on AG."
+    assert verdict.readout(m=0.6) == "False. No trip. No loop is inside a zone."
+    assert len(judged) == 2
+
+
+def test_a_change_to_a_parts_array_reaches_the_next_move():
+    line = kz.UntransposedLine("1", "L", "R", z=4j * np.eye(3))
+    net = kz.Network(radial()["grid"], line)
+
+    @explorer_of
+    def reading(ax, m, reach):
+        seen = net.solve(kz.Fault("AG", line="1", m=m)).at(line="1", bus="L")
+        return f"{seen.loop('AG', k0=0).imag:.1f}"
+
+    assert reading.readout() == "2.0"
+    line.z[0, 0] = 8j
+    assert reading.readout() == "4.0"
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.name[:2])
+def test_a_move_shows_what_it_would_with_no_memory(path):
+    """Each control goes to an end of its range, with the others left where they have got to."""
+    for explorer in explorers_in(path):
+        values = {}
+        for key, control in explorer.controls.items():
+            explorer._view(values)
+            ends = getattr(control, "options", None) or [getattr(control, "low", not control.value)]
+            values[key] = control.example if isinstance(control, kz.Entry) else ends[-1]
+            moved = explorer._view(values)
+            with move():  # which uses nothing, and so keeps nothing
+                pass
+            assert moved == explorer._view(values), (explorer, values)

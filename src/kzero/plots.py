@@ -19,6 +19,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Transform, offset_copy
 from numpy.typing import ArrayLike
 
+from ._memory import MOVE, kept
 from .measurement import LOOPS, Measurement
 from .relay import Element
 from .styles import INK, look
@@ -90,13 +91,14 @@ def plot_zone(
     z = zone.outline() if isinstance(zone, Element) else np.asarray(zone)
     color, dash, _ = look(style, label, "Zone 1")
     corners = np.array([z.real, z.imag]).T
-    path = Path(corners, closed=len(z) > 2)
+    key = "outline", corners.dtype, corners.tobytes()
+    path = kept(key, lambda: Path(corners, closed=len(z) > 2, readonly=bool(MOVE.get())))
     fill = to_rgba(color, 0.07)
     paint = {"edgecolor": color, "facecolor": fill, "ls": dash, "lw": 1.5}
     outline = _add(ax, Outline, _NOTHING, label=label, **paint)
     outline.set_path(path)
     outline.stale = False  # so that the legend can keep its swatch
-    if ax.get_autoscale_on():
+    if not hasattr(ax, "stamp") and ax.get_autoscale_on():
         ax.update_datalim(corners)
         ax.autoscale_view()
 

@@ -33,6 +33,17 @@ MOVE = """async (root, [name, value]) => {
 }"""
 
 
+# Each stage's height as the script has set it, and as its contents would make it.
+HEIGHTS = """async stages => {
+    for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+    const heights = () => stages.map(stage => stage.offsetHeight), set = heights();
+    stages.forEach(stage => stage.style.contain = 'none');
+    const natural = heights();
+    stages.forEach(stage => stage.style.contain = '');
+    return [set, natural];
+}"""
+
+
 def ends(control):
     if isinstance(control, kz.Slider):
         return ["min", "max"]
@@ -107,7 +118,8 @@ def test_page(reader, name):
     assert len(ids) == len(set(ids))
     for screen in (LAPTOP, PHONE):
         page.set_viewport_size(screen)
-        heights = page.locator(".kz-stage").evaluate_all("all => all.map(e => e.offsetHeight)")
+        heights, natural = page.locator(".kz-stage").evaluate_all(HEIGHTS)
+        assert heights == pytest.approx(natural, abs=1), screen
         assert max(heights, default=0) <= screen["height"] - 48, screen  # less the theme's bar
         assert page.evaluate("document.documentElement.scrollWidth") <= screen["width"]
     assert not visit.errors

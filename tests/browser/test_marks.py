@@ -43,6 +43,13 @@ def zones(ax):
     kz.plot_phasor(ax, 5 + 2j, start=1 + 1j)
 
 
+def filled(ax):
+    ax.fill([1, 5, 4], [1, 1, 5], color="r", alpha=0.5, linestyle="--", lw=3)
+    ax.fill([6, 12, 12, 6], [-3, -3, 6, 6], color="#0000ff88", lw=0)
+    ax.fill([1, 4, 4], [6, 6, 7.5], color="g")[0].set_hatch("//")  # changed, and so not plain
+    ax.plot(np.linspace(0.5, 9, 30), 4 + np.arange(30) % 2, color="k", marker=".")
+
+
 def not_plain(ax):
     ax.plot([1, 4, 8], [1, 2, 1], drawstyle="steps-mid", lw=3)
     ax.plot([1, 4, 8], [3, 3, 3], "o", fillstyle="left", ms=15)
@@ -81,7 +88,7 @@ def ink(picture, blank):
     return np.abs(picture - blank).max(axis=-1) > 0.25
 
 
-@pytest.mark.parametrize("draw", [lines, markers, zones, not_plain])
+@pytest.mark.parametrize("draw", [lines, markers, zones, filled, not_plain])
 def test_marks_match(pictures, draw):
     ours, theirs, blank = pictures(draw)
     assert ink(theirs, blank).sum() > 1000
@@ -95,3 +102,13 @@ def test_labels_stand_in_the_same_place(pictures):
         spots = [np.argwhere(ink(picture, blank)[half]) for picture in (ours, theirs)]
         assert spots[0].min(axis=0) == pytest.approx(spots[1].min(axis=0), abs=3)
         assert spots[0].max(axis=0) == pytest.approx(spots[1].max(axis=0), abs=3)
+
+
+def test_a_hatched_patch_keeps_its_pattern(pictures):
+    def hatched(ax):
+        ax.fill(
+            [-1, 11, 11, -1], [-1, -1, 9, 9], hatch="xx", fill=False
+        )  # its edge is out of sight
+
+    ours, _, blank = pictures(hatched)
+    assert ink(ours, blank).mean() > 0.05

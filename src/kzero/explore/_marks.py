@@ -52,7 +52,8 @@ class MarkWriter:
             return self._label(artist)
         patch: Any = artist
         filled = type(patch) is Polygon and hasattr(patch, "written") and not patch.stale
-        if (filled or isinstance(patch, Outline)) and patch.get_data_transform() is self._data:
+        plain = filled or isinstance(patch, Outline) and patch.get_alpha() is None
+        if plain and patch.get_data_transform() is self._data:
             return self._outline(patch)
         if isinstance(artist, Handle):
             knob, *track = ((z.conjugate() + 1j * self._height, v) for z, v in artist.stops)
@@ -122,7 +123,12 @@ class MarkWriter:
     def _outline(self, zone: Outline | Polygon) -> str | None:
         data = np.asarray(zone.get_path().vertices)
         course = kept((self, data.tobytes()), lambda: self._polygon(data))
-        style = f"fill:{_hex(zone.get_facecolor())};{_stroke(zone, _hex(zone.get_edgecolor()))}"
+        face, edge, alpha = _hex(zone.get_facecolor()), _hex(zone.get_edgecolor()), zone.get_alpha()
+        if (
+            alpha is not None
+        ):  # it fades the whole, so the edge is no darker where it meets the face
+            face, edge = face[:7], f"{edge[:7]};opacity:{alpha:g}"
+        style = f"fill:{face};{_stroke(zone, edge)}"
         return course and f'<path d="M{course}z" style="{style};stroke-linejoin:miter"{CLIPPED}/>'
 
     def _polygon(self, data: Any) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -258,30 +259,37 @@ class OneLine:
             link, bus = band.start
             y, way = lanes[link.row], self.places.way[link, bus].real or 1
             lanes[link.row] += _LANE
-            stops = sorted(
-                (ends[m] + (ends[1 - m] - ends[m]) * 1e-6, self.places.on(line, m).real)
-                for line, ends in band.spans.items()
-                for m in (0, 1)
-            )
-            # What lies beyond the last bus is drawn shortened, in the margin.
-            buses = (b for line in band.spans for b in self.layout.lines[line].part.buses)
-            end, x = stops[-1][0], way * max(way * self.x[b] for b in buses)
-            stops += [(end + 1e-3, x + way * 6), (end + 0.4, x + way * 35)]
-            shares, xs = zip(*stops, strict=True)
-            tint = band.color + ("55" if band.picks_up else "26")
-            for near, far in band.stretches:
-                left, right = np.interp([near, far], shares, xs).tolist()
-                if far > end + 1e-4 or far > end - 1e-4 and not band.stops:
-                    right = max(right * way, xs[-2] * way) * way
-                    tip = f"l{6 * way} 6l{-6 * way} 6z"
-                    yield draw.path(complex(right, y - 6), tip, 0, tint, tint)
-                yield draw.bar(left, right, y, tint)
-            start, wide = xs[0] + 4 * way, LETTER * len(band.words)
-            start = min(start, WIDTH - wide) if way > 0 else max(start, wide)
-            if band.setting is not None:
-                right = float(np.interp(band.setting, shares, xs))
-                yield draw.outline(xs[0], right, y, band.color, (right - start) * way < 0.95 * wide)
-            yield draw.text(complex(start, y), band.words, way, band.color)
+            shown = band.setting, band.words, band.color, band.picks_up, band.stops
+            key = self.places, y, way, (*band.spans.items(),), (*band.stretches,), shown
+            yield kept(key, partial(self._band, band, y, way))
+
+    def _band(self, band: Band, y: float, way: float) -> str:
+        svg = ""
+        stops = sorted(
+            (ends[m] + (ends[1 - m] - ends[m]) * 1e-6, self.places.on(line, m).real)
+            for line, ends in band.spans.items()
+            for m in (0, 1)
+        )
+        # What lies beyond the last bus is drawn shortened, in the margin.
+        buses = (b for line in band.spans for b in self.layout.lines[line].part.buses)
+        end, x = stops[-1][0], way * max(way * self.x[b] for b in buses)
+        stops += [(end + 1e-3, x + way * 6), (end + 0.4, x + way * 35)]
+        shares, xs = zip(*stops, strict=True)
+        tint = band.color + ("55" if band.picks_up else "26")
+        for near, far in band.stretches:
+            left, right = np.interp([near, far], shares, xs).tolist()
+            if far > end + 1e-4 or far > end - 1e-4 and not band.stops:
+                right = max(right * way, xs[-2] * way) * way
+                tip = f"l{6 * way} 6l{-6 * way} 6z"
+                svg += draw.path(complex(right, y - 6), tip, 0, tint, tint)
+            svg += draw.bar(left, right, y, tint)
+        start, wide = xs[0] + 4 * way, LETTER * len(band.words)
+        start = min(start, WIDTH - wide) if way > 0 else max(start, wide)
+        if band.setting is not None:
+            right = float(np.interp(band.setting, shares, xs))
+            svg += draw.outline(xs[0], right, y, band.color, (right - start) * way < 0.95 * wide)
+        svg += draw.text(complex(start, y), band.words, way, band.color)
+        return svg
 
     def _place(self, fault: Any) -> complex:
         if fault.bus:

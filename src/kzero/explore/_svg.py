@@ -91,6 +91,6 @@ class Sheet:
 
 def with_prefix(svg: str, prefix: str) -> str:
     """Make the ids in `svg` unique on a page, by starting each with `prefix`."""
-    for mark in (' id="', '"url(#', 'href="#'):
+    for mark in (' id="', '"url(#', "fill: url(#", 'href="#'):
         svg = svg.replace(mark, f"{mark}{prefix}-")
     return svg

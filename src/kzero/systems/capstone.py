@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._memory import remembered
 from ..lines import Conductor, SequenceImpedances, _broadcast, phase_impedance, sequence_impedances
 from ..measurement import Measurement
 from ..network import (
@@ -88,13 +87,16 @@ class Condition:
         switching = f"circuit 2 {self.parallel}, tap {'in' if self.tap else 'out'}"
         return f"{switching}, {self.soil:g} Ω·m, {self.sources}, {self.load}"
 
-    @remembered
     def network(self, *, windings: bool = False) -> Network:
         """Return the network. Each circuit is in two halves: "1a", "1b", "2a" and "2b".
 
         The line sees the unloaded tap as a grounding bank. With `windings` it is the transformer
         itself, and its 69 kV side is bus "X".
         """
+        return self._network(bool(windings))
+
+    @lru_cache(maxsize=18)  # noqa: B019 (a condition is five small values)
+    def _network(self, windings: bool) -> Network:
         z1, z0, z0m = capstone_line(soil=self.soil)
         volts, (left, right) = 230e3 / sqrt(3), _SOURCES[self.sources]
         emf = polar(volts, _LOADS[self.load])
