@@ -1,4 +1,4 @@
-"""Plain lines, markers, zones and labels, written straight to SVG.
+"""Plain lines, markers, fills, zones and labels, written straight to SVG.
 
 They are nearly all that an explorer draws, and matplotlib's general route takes several times as
 long over each. Whatever is not plain still goes that way, and a test holds the two alike.
