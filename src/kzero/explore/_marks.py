@@ -124,9 +124,7 @@ class MarkWriter:
         data = np.asarray(zone.get_path().vertices)
         course = kept((self, data.tobytes()), lambda: self._polygon(data))
         face, edge, alpha = _hex(zone.get_facecolor()), _hex(zone.get_edgecolor()), zone.get_alpha()
-        if (
-            alpha is not None
-        ):  # it fades the whole, so the edge is no darker where it meets the face
+        if alpha and face[7:] != "00":  # fade the whole, or the edge is darker over the face
             face, edge = face[:7], f"{edge[:7]};opacity:{alpha:g}"
         style = f"fill:{face};{_stroke(zone, edge)}"
         return course and f'<path d="M{course}z" style="{style};stroke-linejoin:miter"{CLIPPED}/>'

@@ -53,9 +53,7 @@ class Sheet:
         )
         marks: list[Any] = []
         # A browser paints neighbours sooner under one clip than under one each.
-        for clipped, run in groupby(
-            written, lambda mark: isinstance(mark, str) and CLIPPED in mark
-        ):
+        for clipped, run in groupby(written, lambda svg: isinstance(svg, str) and CLIPPED in svg):
             if clipped:
                 marks.append(f"<g{CLIPPED}>{''.join(map(str, run)).replace(CLIPPED, '')}</g>")
             else:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._memory import kept
+from .._memory import MOVE, kept
 from .events import Open, Short
 from .parts import Coupling, Series, Shunt
 from .transformer import Transformer
@@ -39,9 +39,9 @@ class Circuit:
         self._number_nodes(opens)
         self._stamp(couplings)
         # An explorer's slider seldom changes the connections, and often changes only an EMF.
-        joined = self.nodes, self.incidence.tobytes(), self.y.tobytes()
+        joined = MOVE.get() and (self.nodes, self.incidence.tobytes(), self.y.tobytes())
         self.floating = kept(joined, self._find_floating)
-        inverse = kept((joined, self.z.tobytes()), self._invert)
+        inverse = kept(joined and (joined, self.z.tobytes()), self._invert)
         self.unfaulted = inverse[:, self.nodes :] @ self.emf
         self.response = inverse[:, : self.nodes]
 
