@@ -17,6 +17,7 @@ _INVERSE = _FORTESCUE.conj() / 3
 # A sum this small beside its own terms is rounding, and its angle would be noise.
 ROUNDING = 1e-11
 # Entries in a thin matrix product. With more, waking BLAS's threads costs more than the sums.
+# The browser's numpy has no threads.
 UNTHREADED = np.inf if sys.platform == "emscripten" else 2500
 
 

@@ -38,7 +38,8 @@ def _split(three: NDArray[np.complex128]) -> list[Any]:
     return [three[..., n][()] for n in range(3)]
 
 
-def _checked(seen: Measurement, before: Measurement) -> tuple[Measurement, Measurement]:
+def checked(seen: Measurement, before: Measurement) -> tuple[Measurement, Measurement]:
+    """Return a measurement and the one before it, each set to work things out only once."""
     for name, value in (("seen", seen), ("before", before)):
         if not isinstance(value, Measurement):
             raise TypeError(f"{name} must be a Measurement, not {value!r}")
@@ -71,7 +72,7 @@ def pair_changes(seen: Measurement, before: Measurement) -> NDArray[np.float64]:
     >>> pair_changes(Measurement(v=before.v, i=[10, 0, 0]), before)
     array([1., 0., 1.])
     """
-    return _shares(_change(*_checked(seen, before)))
+    return _shares(_change(*checked(seen, before)))
 
 
 def _shares(change: NDArray[np.complex128]) -> NDArray[np.float64]:
@@ -171,7 +172,7 @@ def fault_type(seen: Measurement, before: Measurement, *, rated: float = 5) -> A
     ('CAG', 'none')
     """
     rated = _checks.positive("rated", rated)
-    seen, before = _checked(seen, before)
+    seen, before = checked(seen, before)
     kind = best_fit(seen, before, rated)
     kind = np.where(_faulted(seen, before, rated), kind, "none")
     return kind if kind.ndim else str(kind)

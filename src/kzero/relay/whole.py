@@ -13,6 +13,7 @@ from ..load import LoadEncroachment
 from ..measurement import Measurement
 from ..phasors import anywhere
 from ..sampling import Waves
+from ..selection import checked
 from .guards import GUARDS, Guards
 from .history import History
 from .timing import SOTF, run
@@ -93,9 +94,7 @@ class Relay:
 
     def _judge(self, seen: Measurement, before: Measurement) -> tuple[Guards, dict[str, Any]]:
         """Return the guards and the signals, which nobody may change."""
-        for name, value in (("seen", seen), ("before", before)):
-            if not isinstance(value, Measurement):
-                raise TypeError(f"{name} must be a Measurement, not {value!r}")
+        seen, before = checked(seen, before)
         try:
             shape = np.broadcast(seen.v, before.v).shape
         except ValueError:
